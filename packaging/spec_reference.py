@@ -52,7 +52,7 @@ def _key_lines(table: type[Table], parent: type[Table]) -> Iterator[list[str]]:
 
 def _metric_lines(structure: str) -> Iterator[list[str]]:
     yield from (["Figure", "Meaning"], ["---"] * 2)
-    for figure in STRUCTURES[structure].figures:
+    for figure in STRUCTURES[structure].known_metrics:
         yield [f"`{figure.key}`", _cell(f"{figure.label}. {figure.description}")]
 
 

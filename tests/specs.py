@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vdfstudio.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.measuring import adopt
 from vdfstudio.workflow.registry import make_spec
 

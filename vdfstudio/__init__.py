@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from vdfstudio.files.signals.applying import apply_file as apply_file
     from vdfstudio.files.spec_file import load_spec as load_spec
     from vdfstudio.files.sweep_file import save_sweep as save_sweep
-    from vdfstudio.frm.analysis import analyse_word_lengths as analyse_word_lengths
+    from vdfstudio.structures.frm.response.word_lengths import analyse_word_lengths as analyse_word_lengths
     from vdfstudio.workflow.comparing import comparison_table as comparison_table
     from vdfstudio.workflow.hardware import build_core as build_core
     from vdfstudio.workflow.registry import make_spec as make_spec
@@ -57,7 +57,7 @@ _HOMES = {
     "apply_file": "files.signals.applying",
     "load_spec": "files.spec_file",
     "save_sweep": "files.sweep_file",
-    "analyse_word_lengths": "frm.analysis",
+    "analyse_word_lengths": "structures.frm.response.word_lengths",
     "comparison_table": "workflow.comparing",
     "build_core": "workflow.hardware",
     "make_spec": "workflow.registry",

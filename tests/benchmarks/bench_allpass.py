@@ -3,16 +3,16 @@
 from functools import partial
 from pathlib import Path
 
-from tests.allpass.reference import PAPER, SMALL, allpass_spec, table_ii
 from tests.benchmarks.harness import baseline_seconds, cpu_seconds
-from vdfstudio.allpass.figures import FIGURES, PEAK_DELAY, PEAK_PHASE, RADIUS, RMS_DELAY, RMS_PHASE
+from tests.structures.allpass.reference import PAPER, SMALL, allpass_spec, table_ii
 from vdfstudio.files.spec_file import load_spec
+from vdfstudio.structures.allpass.figures import METRICS, PEAK_DELAY, PEAK_PHASE, RADIUS, RMS_DELAY, RMS_PHASE
 from vdfstudio.workflow.designing import design
 
 TITLE = "All-pass variable delay"
 CASES = Path(__file__).parent.parent / "cases" / "allpass"
 COLUMNS = RMS_DELAY, PEAK_DELAY, RMS_PHASE, PEAK_PHASE, RADIUS
-MOST_BASELINES = 0.2
+MAX_BASELINES = 0.2
 # Table I of Lee et al. (2008), in the order of the columns.
 PRINTED = {
     "Table I, CLS, as printed": (0.0992, 0.005276, 0.002199, 0.0000718),
@@ -41,12 +41,12 @@ def papers_example(page, baseline):
     for name in [*OURS, "shifted-range"]:
         seconds, result = timed(load_spec(CASES / f"{name}.toml"), 3)
         rows.append([f"`{name}`", *cells(result.metrics), f"{seconds:.2f}"])
-    labels = [f"{FIGURES[key].label} ({FIGURES[key].unit})".removesuffix(" ()") for key in COLUMNS]
+    labels = [f"{METRICS[key].label} ({METRICS[key].unit})".removesuffix(" ()") for key in COLUMNS]
     page.table(["Design", *labels, "Seconds"], rows)
     page.text("`shifted-range` has p from −0.8 to 0.2.")
     page.heading("Speed")
     page.text(
-        f"The [cvxpy baseline](farrow.md) takes {baseline:.2f} s here; the target is {MOST_BASELINES} of it."
+        f"The [cvxpy baseline](farrow.md) takes {baseline:.2f} s here; the target is {MAX_BASELINES} of it."
     )
     rows = []
     for name, spec in [
@@ -54,7 +54,7 @@ def papers_example(page, baseline):
         ("a peak phase limit", load_spec(CASES / "minimax.toml")),
     ]:
         seconds = timed(spec, 5)[0]
-        verdict = page.target(f"all-pass minimax with {name}", seconds <= MOST_BASELINES * baseline)
+        verdict = page.target(f"all-pass minimax with {name}", seconds <= MAX_BASELINES * baseline)
         rows.append([f"Minimax with {name}", f"{seconds:.2f}", f"{seconds / baseline:.3f}", verdict])
     page.table(["The paper's size", "Seconds", "Of the baseline", "Target"], rows)
 

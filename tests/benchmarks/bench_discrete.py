@@ -8,7 +8,7 @@ from vdfstudio.workflow.designing import design_ideal
 from vdfstudio.workflow.registry import make_spec
 
 TITLE = "Discrete Farrow coefficients"
-MOST_BASELINES = 2
+MAX_BASELINES = 2
 DELAY = {"structure": "farrow", "tuning": [-0.5, 0.5], "delay_offset": [-0.5, 0.5]}
 AUDIO = DELAY | {"sample_rate": 48000, "peak_limit_db": -80, "band": [{"low": 0, "high": 20000}]}
 # Taps, subfilters and band edge.
@@ -22,7 +22,7 @@ def searched_cases(page, baseline):
         "are from Dam et al. (2007, SPT) and `two-terms` cases from Dam (2013). Times are CPU time on one "
         "thread, from the full-precision filter to the measured result; rounding and greedy take milliseconds. "
         "Branch and bound runs at quick effort and the search at its default. The search should reach the "
-        f"target in at most {MOST_BASELINES} times the {baseline:.1f} s of the [cvxpy baseline](farrow.md)."
+        f"target in at most {MAX_BASELINES} times the {baseline:.1f} s of the [cvxpy baseline](farrow.md)."
     )
     rows = []
     for case in (case for case in cases() if case.ideal.spec.discrete.method == "search"):
@@ -30,7 +30,7 @@ def searched_cases(page, baseline):
         scaled = quantized(case.ideal, method="scaled-greedy")
         tree = quantized(case.ideal, method="branch-and-bound", effort="quick")
         seconds, ours = quantized(case.ideal)
-        held = headline(ours) <= case.highest and seconds <= MOST_BASELINES * baseline
+        held = headline(ours) <= case.highest and seconds <= MAX_BASELINES * baseline
         rows.append(
             [
                 f"`{case.name}`",

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from tests.benchmarks.harness import baseline_seconds, cpu_seconds, plain_cvxpy_script
-from vdfstudio.farrow.filter import FarrowFilter
 from vdfstudio.files.spec_file import load_spec
+from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.designing import design
 from vdfstudio.workflow.measuring import adopt
 
@@ -77,7 +77,7 @@ def cases(page):
         [
             [
                 source,
-                results[name].structure.figure(key).label,
+                results[name].structure.metric(key).label,
                 decibels(printed),
                 decibels(results[name].metrics[key]),
             ]

@@ -6,11 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from tests.benchmarks.harness import baseline_seconds, cpu_seconds
-from tests.frm.reference import PRINTED, paper_design
+from tests.structures.frm.reference import PRINTED, paper_design
 from vdfstudio.core.progress import Progress
 from vdfstudio.files.spec_file import load_spec
-from vdfstudio.frm.analysis import analyse_word_lengths
-from vdfstudio.frm.charts import NODE_LABELS
+from vdfstudio.structures.frm.charts import NODE_LABELS
+from vdfstudio.structures.frm.response.word_lengths import analyse_word_lengths
 from vdfstudio.workflow.designing import design
 
 TITLE = "Frequency-response masking"
@@ -24,7 +24,7 @@ GIVEN = [
     ("peak-sensitivity", "peak_sensitivity", 75.71, 75.1),
     ("component-sensitivity", "component_sensitivity", None, 39),
 ]
-MOST_GIVEN_RATIO = 0.5
+MAX_GIVEN_RATIO = 0.5
 # The case, the most multipliers, and the most time as a ratio to the baseline.
 AUTOMATIC = [("automatic-paper", 46, None), ("automatic-60-db", 59, 4), ("automatic-very-sharp", 131, 12)]
 TABLES = {"mean-sensitivity": "II", "peak-sensitivity": "IV"}
@@ -51,15 +51,15 @@ def given_lengths(page):
     page.text(
         "The example of Lim et al. (2007): edges 0.6 and 0.61, factor 9, 47 multipliers. Times are CPU time on "
         "one thread, and ratios are to the cvxpy script of the [Farrow benchmark](farrow.md), which takes "
-        f"{baseline_seconds():.2f} s here. The target ratio is {MOST_GIVEN_RATIO}."
+        f"{baseline_seconds():.2f} s here. The target ratio is {MAX_GIVEN_RATIO}."
     )
     rows = []
     for name, metric, printed, most in GIVEN:
         seconds, result, _ = timed(name)
         value, ratio = result.metrics[metric], seconds / baseline_seconds()
         held = page.target(f"{name}: {metric}", value <= most and result.meets_spec)
-        quick = page.target(f"{name}: time", ratio <= MOST_GIVEN_RATIO)
-        label, paper = result.structure.figure(metric).label, f"{printed:.4g}" if printed else "–"
+        quick = page.target(f"{name}: time", ratio <= MAX_GIVEN_RATIO)
+        label, paper = result.structure.metric(metric).label, f"{printed:.4g}" if printed else "–"
         rows.append(
             [
                 f"`{name}`",

@@ -11,9 +11,9 @@ from tests.benchmarks.harness import baseline_seconds, cpu_seconds
 from tests.benchmarks.ice40 import SEEDS, implement
 from vdfstudio.core.mirror import mirror_sign, stored_half
 from vdfstudio.files.spec_file import load_spec
-from vdfstudio.hardware.matrix import as_integers
 from vdfstudio.hardware.netlist import Part, count
-from vdfstudio.hardware.sharing import digit_count, share_adders
+from vdfstudio.hardware.parallel.matrix import as_integers
+from vdfstudio.hardware.parallel.subexpressions import digit_count, share_adders
 from vdfstudio.workflow.designing import design
 from vdfstudio.workflow.hardware import build_core, hardware_files
 
@@ -29,8 +29,8 @@ DESIGNS = (
     "frm/ten-bits",
 )
 LARGEST_LUT_SHARE = 0.5
-LEAST_SPEED_UP = 1.5
-LEAST_MEGAHERTZ = 69
+MIN_SPEED_UP = 1.5
+MIN_MEGAHERTZ = 69
 
 
 def run(page):
@@ -171,7 +171,7 @@ def compare_on_ice40(page, result):
     styles = [("multiply", "none"), *(("shift-add", level) for level in ("none", "balanced", "full"))]
     cores = [implement_core(styled(result, constants=style, pipeline=level)) for style, level in styles]
     slowest, fastest = cores[0].megahertz, cores[-1].megahertz
-    verdict = page.target("clock rate", fastest >= max(LEAST_SPEED_UP * slowest, LEAST_MEGAHERTZ))
+    verdict = page.target("clock rate", fastest >= max(MIN_SPEED_UP * slowest, MIN_MEGAHERTZ))
     page.table(
         [
             "Whole core",
@@ -179,7 +179,7 @@ def compare_on_ice40(page, result):
             "Flip-flops",
             "MHz",
             "Ratio",
-            f"Target: {LEAST_SPEED_UP:g} and {LEAST_MEGAHERTZ} MHz",
+            f"Target: {MIN_SPEED_UP:g} and {MIN_MEGAHERTZ} MHz",
         ],
         [
             [

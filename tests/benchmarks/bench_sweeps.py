@@ -7,7 +7,7 @@ from vdfstudio.workflow.sweeps.pool import ProcessPool, usable_cores
 
 TITLE = "Sweeps"
 
-LEAST_SPEED_UP = 1.6
+MIN_SPEED_UP = 1.6
 REPEATS = 2
 
 
@@ -29,10 +29,10 @@ def run(page):
     page.text(
         f"The {serial.planned} designs of figure 2 of Dam et al. (2007, peak constraints): `vdfstudio sweep "
         "--example peak-constrained-cutoff --kind peak`. Wall time includes starting the processes. "
-        f"The target is a speed-up of {LEAST_SPEED_UP}, with the same points."
+        f"The target is a speed-up of {MIN_SPEED_UP}, with the same points."
     )
     is_same = [point.y for point in serial.points] == [point.y for point in parallel.points]
-    held = page.target("sweep on two cores", one / two >= LEAST_SPEED_UP and is_same and not serial.failures)
+    held = page.target("sweep on two cores", one / two >= MIN_SPEED_UP and is_same and not serial.failures)
     page.table(
         ["One core", "Two cores", "Speed-up", "Target"],
         [(f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f} ×", held)],

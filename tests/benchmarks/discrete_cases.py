@@ -47,7 +47,7 @@ def quantized(ideal, **rules):
 
 
 def headline(design):
-    return design.metrics[design.structure.headline(design.spec)]
+    return design.metrics[design.structure.objective(design.spec)]
 
 
 def decibels(value):

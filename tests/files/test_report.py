@@ -9,13 +9,13 @@ from PySide6.QtGui import QImage
 
 from tests.hardware.designs import CORNERS
 from tests.signals.designs import designed, discrete
-from vdfstudio.allpass.filter import AllpassFilter
 from vdfstudio.charts.model import Axis, Chart, Curve
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.report import write_report
 from vdfstudio.files.report.drawing import HEIGHT, WIDTH, draw
 from vdfstudio.files.report.pictures import colour_image
 from vdfstudio.files.spec_file import parse_spec
+from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.workflow.hardware import build_core
 
 MARKUP = "<script>alert(\"x\")</script><b onclick='y'>&amp; {{ 7 * 7 }}</title></pre>"
@@ -57,7 +57,7 @@ def test_a_report_has_the_spec_figures_plots_coefficients_and_cost(reported, nam
     rows, cells = {row[0]: row[1:] for row in reversed(page.rows)}, {cell for row in page.rows for cell in row}
     assert parse_spec(page.texts["pre"][0]) == design.spec
     for key, ideal in design.ideal_metrics.items():
-        figure = design.structure.figure(key)
+        figure = design.structure.metric(key)
         assert rows[figure.label][:2] == [figure.text(design.metrics[key]), figure.text(ideal)]
     assert rows["Adders"][0] == str(build_core(design).adders)
     assert {repr(value) for row in design.filter.rows for value in row.values.tolist()} <= cells

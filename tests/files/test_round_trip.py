@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from tests.files.samples import STRUCTURES, saved_design, values_of
 from vdfstudio.core.errors import InputError
-from vdfstudio.farrow.filter import FarrowFilter
 from vdfstudio.files.export import FORMATS, export, export_files
 from vdfstudio.files.importing import import_design, import_text
+from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.measuring import adopt
 from vdfstudio.workflow.registry import make_spec
 

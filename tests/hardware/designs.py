@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.polynomial import polynomial
 
-from vdfstudio.allpass.filter import AllpassFilter
 from vdfstudio.core.design import Design
-from vdfstudio.farrow.filter import FarrowFilter
-from vdfstudio.frm.filter import FrmFilter
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.workflow.registry import STRUCTURES, make_spec
 
 

@@ -12,9 +12,9 @@ from scipy.signal import lfilter
 
 from tests.hardware import designs
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware import sharing
-from vdfstudio.hardware.formats import Format, TuneFormat
+from vdfstudio.fixedpoint.formats import Format, TuneFormat
 from vdfstudio.hardware.netlist import Op, Part
+from vdfstudio.hardware.parallel import subexpressions
 from vdfstudio.workflow.hardware import build_core
 
 
@@ -144,7 +144,7 @@ def test_a_feedback_loop_has_no_pipeline_register():
 
 def test_a_core_is_the_same_each_time_and_survives_pickling():
     first = build_core(designs.lagrange(8))
-    sharing.share_adders.cache_clear()
+    subexpressions.share_adders.cache_clear()
     assert pickle.loads(pickle.dumps(build_core(designs.lagrange(8)))).clocked == first.clocked
 
 

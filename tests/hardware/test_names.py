@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vdfstudio.hardware.names import harmless_comment, legal_identifier
+from vdfstudio.hardware.backends.names import harmless_comment, legal_identifier
 
 AWKWARD = st.text() | st.lists(st.sampled_from([*"*/?\\`_ \n9é", "translate_off", "verilator"])).map("".join)
 

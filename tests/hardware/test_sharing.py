@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vdfstudio.hardware import sharing
-from vdfstudio.hardware.sharing import digit_count, share_adders
+from vdfstudio.hardware.parallel import subexpressions
+from vdfstudio.hardware.parallel.subexpressions import digit_count, share_adders
 
 
 def realised(plan, columns):
@@ -47,7 +47,7 @@ def test_a_row_is_built_on_another_that_it_resembles():
 
 
 def test_a_long_row_is_taken_in_pieces(monkeypatch):
-    monkeypatch.setattr(sharing, "MOST_DIGITS_PER_ROW", 10)
-    monkeypatch.setattr(sharing, "MOST_RESTARTS", 2)
+    monkeypatch.setattr(subexpressions, "MAX_DIGITS_PER_ROW", 10)
+    monkeypatch.setattr(subexpressions, "MAX_RESTARTS", 2)
     rows = np.random.default_rng(0).integers(-999, 999, (2, 17)).tolist()
     assert realised(share_adders(tuple(map(tuple, rows))), 17) == rows

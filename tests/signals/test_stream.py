@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 
 from tests.hardware.designs import CORNERS
 from tests.signals.designs import STRUCTURES, designed, discrete
-from vdfstudio.allpass.filter import AllpassFilter
 from vdfstudio.core.errors import InputError
+from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.workflow.hardware import build_core
 from vdfstudio.workflow.streaming import Stream
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.frm.reference import SMALL, frm_spec
 from tests.specs import delay_spec
+from tests.structures.frm.reference import SMALL, frm_spec
 from vdfstudio.core.errors import CancelledError, UnreachableError
 from vdfstudio.core.progress import Progress
 from vdfstudio.workflow.defaults import suggested_rules

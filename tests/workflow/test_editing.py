@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests.specs import linear_interpolator
 from vdfstudio.core.errors import InputError
-from vdfstudio.farrow.discrete_spec import FarrowDiscreteSpec
+from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.workflow.editing import with_coefficient
 from vdfstudio.workflow.words import WordFormat
 

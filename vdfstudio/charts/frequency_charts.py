@@ -15,8 +15,8 @@ from vdfstudio.core.arrays import Array
 ENVELOPE_SLICES = 33
 DEPTH_DB = 30  # shown below the highest ripple
 NO_STOPBAND_FLOOR_DB = -30
-LEAST_DELAY_SPAN = 0.1  # samples; keeps the rounding noise of a linear-phase filter flat
-LEAST_ERROR_SPAN = 1e-9
+MIN_DELAY_SPAN = 0.1  # samples; keeps the rounding noise of a linear-phase filter flat
+MIN_ERROR_SPAN = 1e-9
 
 Quantity = Callable[[Slice], Array]
 
@@ -80,14 +80,14 @@ def _delay_chart(subject: Subject, title: str, quantity: Quantity) -> Chart:
         target = Curve(np.array([axis.low, axis.high]), np.full(2, part.delay), "guide", "target")
         return target, Curve(part.frequency, quantity(part))
 
-    return Chart(title, axis, rounded_axis("samples", low, high, LEAST_DELAY_SPAN), (), moving)
+    return Chart(title, axis, rounded_axis("samples", low, high, MIN_DELAY_SPAN), (), moving)
 
 
 def _signed_chart(subject: Subject, title: str, unit: str, quantity: Quantity, limit: float | None) -> Chart:
     slices = slices_across(subject, ENVELOPE_SLICES)
     reach = max(extent(np.abs(quantity(part)) for part in slices)[1], limit or 0.0)
     fixed = _envelope(slices, quantity, lower_above=-np.inf) + _limit_lines(limit, limit and -limit)
-    axis = rounded_axis(unit, -reach, reach, LEAST_ERROR_SPAN)
+    axis = rounded_axis(unit, -reach, reach, MIN_ERROR_SPAN)
     return Chart(title, _passband_axis(slices), axis, fixed, _moving(subject, quantity))
 
 

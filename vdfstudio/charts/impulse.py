@@ -10,7 +10,7 @@ from vdfstudio.charts.sampling import Slice, slice_at, slices_across
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
 
-MOST_STEMS = 200  # more merge into a block
+MAX_STEMS = 200  # more merge into a block
 RANGE_SLICES = 9
 TAIL_SAMPLES = 20  # of a recursive filter, after twice its order
 
@@ -18,7 +18,7 @@ TAIL_SAMPLES = 20  # of a recursive filter, after twice its order
 def impulse_chart(subject: Subject) -> Chart:
     responses = [_impulse(part) for part in slices_across(subject, RANGE_SLICES)]
     index = np.arange(len(responses[0]), dtype=float)
-    style: Style = "stems" if len(index) <= MOST_STEMS else "line"
+    style: Style = "stems" if len(index) <= MAX_STEMS else "line"
     height = rounded_axis("", *extent([np.zeros(1), *responses]))
 
     def moving(position: float) -> tuple[Curve, ...]:

@@ -84,7 +84,7 @@ def _designed(table: Mapping[str, Any]) -> Design:
 
 def _designs(table: Mapping[str, Any], _folder: Path) -> str:
     result = _designed(table)
-    figure = result.structure.figure(result.structure.headline(result.spec))
+    figure = result.structure.metric(result.structure.objective(result.spec))
     return f"{figure.label} {figure.text(result.metrics[figure.key])}"
 
 

@@ -21,7 +21,7 @@ from vdfstudio.workflow.sweeps.pool import ProcessPool, usable_cores
 from vdfstudio.workflow.sweeps.result import Sweep
 from vdfstudio.workflow.sweeps.running import sweep
 
-MOST_JOBS = 256
+MAX_JOBS = 256
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,8 +81,8 @@ def _base(arguments: argparse.Namespace) -> Design | Spec:
 
 def _check_options(arguments: argparse.Namespace) -> None:
     """Fail before the work rather than after it."""
-    if arguments.jobs is not None and not 1 <= arguments.jobs <= MOST_JOBS:
-        raise InputError(f"is {arguments.jobs}; give from 1 to {MOST_JOBS}", "--jobs")
+    if arguments.jobs is not None and not 1 <= arguments.jobs <= MAX_JOBS:
+        raise InputError(f"is {arguments.jobs}; give from 1 to {MAX_JOBS}", "--jobs")
     for path, suffix in ((arguments.output, ".csv"), (arguments.keep, ".vdf")):
         if path is None:
             continue

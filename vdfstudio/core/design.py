@@ -79,7 +79,7 @@ class Design:
         missed = (
             f"{figure.label} is {figure.text(self.metrics[key])}, over the limit of {figure.text(limit)}."
             for key, limit in self.misses.items()
-            for figure in [self.structure.figure(key)]
+            for figure in [self.structure.metric(key)]
         )
         review = self.structure.review(self.spec, self.delivered, self.metrics)
         return (*missed, *self._remedy, *review, *self.design_remarks.warnings, *self.discrete_remarks.warnings)

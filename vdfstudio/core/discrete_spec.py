@@ -10,8 +10,8 @@ from pydantic import model_validator
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import REQUIRED, Table, key
 
-MOST_BITS = 32
-MOST_BASE_VALUES = 8
+MAX_BITS = 32
+MAX_BASE_VALUES = 8
 FINEST_BASE_STEP = 256
 
 
@@ -32,7 +32,7 @@ class DiscreteSpec(Table):
         "Fraction bits of each coefficient, without the sign. More bits lower the error and widen the adders.",
         unit="bits",
         ge=1,
-        le=MOST_BITS,
+        le=MAX_BITS,
     )
     total_terms: int | None = key(
         None,
@@ -50,7 +50,7 @@ class DiscreteSpec(Table):
         unit="terms",
         blank="no limit",
         ge=1,
-        le=MOST_BITS,
+        le=MAX_BITS,
     )
     minimize: Literal["error", "terms", "bits"] = key(
         "error",
@@ -64,7 +64,7 @@ class DiscreteSpec(Table):
         "Subexpressions that count as one term, such as 1 and 0.75. Each costs a shared adder and "
         "makes the set of values denser.",
         min_length=1,
-        max_length=MOST_BASE_VALUES,
+        max_length=MAX_BASE_VALUES,
     )
     method: Literal["search", "round"] = key(
         "search", "Method", "A search for the best coefficients, or plain rounding for comparison."

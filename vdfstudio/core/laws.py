@@ -20,7 +20,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 
 # A polynomial through more equally spaced points than this swings wildly between them.
-MOST_LAW_POINTS = 12
+MAX_LAW_POINTS = 12
 LARGEST_LAW_VALUE = 1e15
 
 LawValue = float | tuple[float, ...]
@@ -29,8 +29,8 @@ LawValue = float | tuple[float, ...]
 def _checked(value: Any) -> LawValue:
     listed = isinstance(value, list | tuple | np.ndarray)
     points = list(value) if listed else [value]
-    if not 1 <= len(points) <= MOST_LAW_POINTS:
-        raise InputError(f"has {len(points)} values; give from 1 to {MOST_LAW_POINTS}")
+    if not 1 <= len(points) <= MAX_LAW_POINTS:
+        raise InputError(f"has {len(points)} values; give from 1 to {MAX_LAW_POINTS}")
     if any(isinstance(point, bool) or not isinstance(point, Real) for point in points):
         raise InputError("must be a number, or a list of numbers such as [0.2, 0.4]")
     if not all(abs(point) <= LARGEST_LAW_VALUE and math.isfinite(point) for point in points):

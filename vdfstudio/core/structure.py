@@ -24,7 +24,7 @@ WIDEST_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
 
 
 @dataclass(frozen=True)
-class Figure:
+class Metric:
     """How one metric or detail is shown."""
 
     key: str
@@ -38,7 +38,7 @@ class Figure:
         return f"{number} {self.unit}".strip()
 
 
-TERMS = Figure("terms", "Terms", "The fewest terms that express the stored coefficients.", digits=".0f")
+TERMS = Metric("terms", "Terms", "The fewest terms that express the stored coefficients.", digits=".0f")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     spec_type: type[SpecT]
     filter_type: type[FilterT]
     discrete_type: ClassVar[type[DiscreteSpec]] = DiscreteSpec
-    figures: ClassVar[tuple[Figure, ...]]
+    known_metrics: ClassVar[tuple[Metric, ...]]
     pages: ClassVar[tuple[Page, ...]]
 
     @abstractmethod
@@ -74,7 +74,7 @@ class Structure(ABC, Generic[SpecT, FilterT]):
         """The metrics of any filter, over the continuous region. All are finite."""
 
     @abstractmethod
-    def headline(self, spec: SpecT) -> str:
+    def objective(self, spec: SpecT) -> str:
         """The key of the metric that the spec minimises."""
 
     @abstractmethod
@@ -91,10 +91,10 @@ class Structure(ABC, Generic[SpecT, FilterT]):
 
     def spare_error(self, spec: SpecT, metrics: Mapping[str, float]) -> float | None:
         """The share by which the minimised error may grow within its limit; None where it has no limit."""
-        key = self.headline(spec)
+        key = self.objective(spec)
         if (limit := spec.limits().get(key)) is None or key not in metrics:
             return None
-        if self.figure(key).unit == "dB":
+        if self.metric(key).unit == "dB":
             return 10 ** (min(limit - metrics[key], WIDEST_MARGIN_DB) / 20) - 1
         return limit / max(metrics[key], limit * 10 ** (-WIDEST_MARGIN_DB / 20)) - 1
 
@@ -114,5 +114,5 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     def stream(self, filter: FilterT, channels: int) -> Any:
         """A kernel that filters blocks of samples, as `vdfstudio.signals` takes it."""
 
-    def figure(self, key: str) -> Figure:
-        return next(figure for figure in self.figures if figure.key == key)
+    def metric(self, key: str) -> Metric:
+        return next(figure for figure in self.known_metrics if figure.key == key)

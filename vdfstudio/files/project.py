@@ -23,7 +23,7 @@ from vdfstudio.workflow.registry import make_spec
 FORMAT = "vdfstudio"
 VERSION = 1
 LARGEST_PROJECT = 64 * MEGABYTE
-MOST_DESIGNS = 1000
+MAX_DESIGNS = 1000
 
 # MIGRATIONS[n] turns the table of a version n project into that of version n + 1.
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
@@ -53,8 +53,8 @@ class NewerProjectError(InputError):
 def save_project(path: str | Path, designs: Sequence[Design], drafts: Sequence[Draft] = ()) -> None:
     """Write a project, atomically. A newer one is never replaced, and a damaged one is copied first."""
     path, text = Path(path), project_text(designs, drafts)
-    if max(len(designs), len(drafts)) > MOST_DESIGNS or len(text) > LARGEST_PROJECT:
-        limits = f"{MOST_DESIGNS} designs or {LARGEST_PROJECT // MEGABYTE} MB"
+    if max(len(designs), len(drafts)) > MAX_DESIGNS or len(text) > LARGEST_PROJECT:
+        limits = f"{MAX_DESIGNS} designs or {LARGEST_PROJECT // MEGABYTE} MB"
         raise InputError(f"would be over the limit of {limits}; split the project", file=str(path))
     _protect(path)
     write_file(path, text)
@@ -178,8 +178,8 @@ def _current(table: Any) -> dict[str, Any]:
 
 def _entries(table: Mapping[str, Any], key: str) -> list[Any]:
     entries = table.get(key) or []
-    if not isinstance(entries, list) or len(entries) > MOST_DESIGNS:
-        raise InputError(f"must be a list of at most {MOST_DESIGNS}; restore it from a backup", key)
+    if not isinstance(entries, list) or len(entries) > MAX_DESIGNS:
+        raise InputError(f"must be a list of at most {MAX_DESIGNS}; restore it from a backup", key)
     return entries
 
 

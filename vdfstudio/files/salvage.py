@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 # Each failed attempt may scan the whole text, so their number is bounded.
-MOST_FAILURES = 100
+MAX_FAILURES = 100
 
 _ENTRY = re.compile(r'\{\s*"(?:spec|filter|discrete|metrics|seconds|checksum|table|index)"\s*:')
 _VERSION = re.compile(r'"version"\s*:\s*([0-9]{1,9})\b')
@@ -21,7 +21,7 @@ def salvage(text: str) -> dict[str, Any]:
     if version := _VERSION.search(text):
         table["version"] = int(version[1])
     decoder, position, failures = json.JSONDecoder(), 0, 0
-    while failures < MOST_FAILURES and (start := _ENTRY.search(text, position)):
+    while failures < MAX_FAILURES and (start := _ENTRY.search(text, position)):
         try:
             entry, position = decoder.raw_decode(text, start.start())
         except (ValueError, RecursionError):

@@ -8,7 +8,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware.formats import signed_width
+from vdfstudio.fixedpoint.formats import signed_width
 
 # A float holds every integer of this many bits exactly.
 WIDEST_WORD = 53

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-MOST_STEPS = 200
+MAX_STEPS = 200
 
 StateT = TypeVar("StateT")
 
@@ -38,7 +38,7 @@ class History(Generic[StateT]):
         """Add a step. Steps of one gesture, such as a drag, merge until `end_gesture`."""
         if gesture is not None and gesture == self._open_gesture:
             self._done.pop()
-        self._done = [*self._done[-MOST_STEPS:], _Step(state, label)]
+        self._done = [*self._done[-MAX_STEPS:], _Step(state, label)]
         self._undone.clear()
         self._open_gesture = gesture
 

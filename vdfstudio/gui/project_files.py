@@ -15,7 +15,7 @@ from vdfstudio.gui.state import settings
 from vdfstudio.gui.widgets.messages import message_box, show_error
 from vdfstudio.gui.workspace import Workspace
 
-MOST_RECENT = 8
+MAX_RECENT = 8
 Button = QMessageBox.StandardButton
 
 
@@ -146,6 +146,4 @@ class ProjectFiles:
 
     def _remember(self, path: Path) -> None:
         name = str(path.resolve())
-        settings().setValue(
-            "recent", [name, *(other for other in self.recent() if other != name)][:MOST_RECENT]
-        )
+        settings().setValue("recent", [name, *(other for other in self.recent() if other != name)][:MAX_RECENT])

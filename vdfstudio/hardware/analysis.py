@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware.datapath import INPUT, Datapath, Feed, Section
+from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, Stage
 
 Interval = tuple[float, float]
 
@@ -88,7 +88,7 @@ def _sum(first: Array, second: Array) -> Array:
     return total
 
 
-def _filtered(signal: Array, feed: Feed, section: Section, variable: float) -> Array:
+def _filtered(signal: Array, feed: DelayLine, section: Stage, variable: float) -> Array:
     taps = section.gain * polynomial.polyval(variable, feed.coefficients)
     stretched = np.zeros(feed.delays[-1] + 1)
     stretched[feed.first_delay :: feed.spacing] = taps

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware.formats import Format, signed_width
+from vdfstudio.fixedpoint.formats import Format, signed_width
 from vdfstudio.hardware.netlist import OUT_DATA, Block, Netlist, Node, Op, Operand, pruned
 
 WIDEST_WORD = 400  # Verilator multiplies signed words of up to 512 bits

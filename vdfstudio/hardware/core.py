@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
+from vdfstudio.fixedpoint.formats import Format, TuneFormat
 from vdfstudio.hardware.analysis import impulse_responses
+from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.datapath import Datapath
-from vdfstudio.hardware.formats import Format, TuneFormat
-from vdfstudio.hardware.lowering import lower
 from vdfstudio.hardware.model import outputs
-from vdfstudio.hardware.names import legal_identifier
 from vdfstudio.hardware.netlist import Netlist, count
-from vdfstudio.hardware.pipeline import pipelined
+from vdfstudio.hardware.parallel.lowering import lower
+from vdfstudio.hardware.parallel.pipeline import pipelined
 
 # Along the tuning range, away from the ends and the middle, where many filters need no rounding at all.
 MEASURED_POSITIONS = (0.07, 0.29, 0.47, 0.71, 0.89)

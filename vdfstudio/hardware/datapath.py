@@ -13,7 +13,7 @@ INPUT = "x"
 
 
 @dataclass(frozen=True, eq=False)
-class Feed:
+class DelayLine:
     """A tapped delay line. Tap n is `source` delayed by first_delay + n · spacing samples.
 
     Row l of `coefficients` multiplies the l-th power of the variable.
@@ -36,7 +36,7 @@ class Feed:
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class Stage:
     """gain · Σₗ uˡ Σ coefficients[l] · taps, over all its feeds.
 
     A feed's source is `INPUT` or an earlier section. Only the last section may be tuned or feed itself.
@@ -44,7 +44,7 @@ class Section:
 
     name: str
     label: str
-    feeds: tuple[Feed, ...]
+    feeds: tuple[DelayLine, ...]
     gain: float = 1.0
     exact: bool = False  # keep every bit of the result
 
@@ -75,13 +75,13 @@ class DelaySweep:
 class Datapath:
     """The last section is the output. A fractional delay that can resample has a `sweep`."""
 
-    sections: tuple[Section, ...]
+    sections: tuple[Stage, ...]
     variable_range: tuple[float, float] | None = None
     variable: str = "u"
     sweep: DelaySweep | None = None
 
     @property
-    def output(self) -> Section:
+    def output(self) -> Stage:
         return self.sections[-1]
 
     def title(self, block: Block) -> str:

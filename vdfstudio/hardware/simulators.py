@@ -15,7 +15,7 @@ from pathlib import Path
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import SILENT, Progress
-from vdfstudio.hardware.rtl import MANIFEST
+from vdfstudio.hardware.backends.rtl import MANIFEST
 
 POLL_SECONDS = 0.1
 

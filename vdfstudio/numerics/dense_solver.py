@@ -13,7 +13,7 @@ from vdfstudio.numerics import cones
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution
 from vdfstudio.numerics.factors import cholesky_factor, cholesky_solve
 
-MOST_ITERATIONS = 100
+MAX_ITERATIONS = 100
 TO_BOUNDARY = 0.99  # of the longest step that stays inside the cones
 START_GAP = 6.0  # times the start's distance: starting well centred saves more steps than it adds
 RESIDUAL_WEIGHT = 0.05  # beside the duality gap: residuals move the objective much less than their size
@@ -35,7 +35,7 @@ def solve_dense(
     iterate = _Iterate(problem, start, distance)
     best, best_gap = start, np.inf
     with np.errstate(all="ignore"):
-        for _ in range(MOST_ITERATIONS):
+        for _ in range(MAX_ITERATIONS):
             progress.check()
             gap = iterate.gap()
             if gap < best_gap:

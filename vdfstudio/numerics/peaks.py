@@ -16,8 +16,8 @@ from vdfstudio.numerics.quadrature import cosine_grid
 
 Surface = Callable[[Array, Array], Array]
 
-MOST_STEPS = 16
-MOST_PEAKS = 20_000  # only rounding noise has more
+MAX_STEPS = 16
+MAX_PEAKS = 20_000  # only rounding noise has more
 PROBE = 0.02  # of a grid cell: the spacing of finite differences, clear of rounding noise down to −200 dB
 _AROUND = np.array([[-1], [0], [1]])
 _STENCIL = PROBE * np.array([[0, 1, -1, 0, 0, 1], [0, 0, 0, 1, -1, 1]], float)[:, :, None]
@@ -86,7 +86,7 @@ def _starts(height_at: Callable[[Array], Array], values: Array, floor: float) ->
         lifted = values.copy()
         lifted[rows, columns] = crest = np.maximum(crest, values[rows, columns])
         chosen = np.flatnonzero(_is_highest(lifted, rows, columns) & ~taken[rows, columns])
-        chosen = chosen[np.argsort(-crest[chosen], kind="stable")[:MOST_PEAKS]]
+        chosen = chosen[np.argsort(-crest[chosen], kind="stable")[:MAX_PEAKS]]
         taken[rows[chosen], columns[chosen]] = True
         starts.append(cells[:, chosen])
     return np.hstack(starts) if starts else np.zeros((2, 0))
@@ -122,7 +122,7 @@ def _climb(height_at: Callable[[Array], Array], start: Array, tolerance: float) 
     """Newton's method in a trust region, for all the peaks at once. Places are (2, peaks), in grid cells."""
     best, height = start.copy(), np.full(start.shape[1], -np.inf)
     trial, radius, active = start, np.ones(len(height)), np.arange(len(height))
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         if not len(active):
             break
         samples = height_at(trial[:, None] + _STENCIL)

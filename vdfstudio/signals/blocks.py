@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 
-MOST_CHANNELS = 1024
+MAX_CHANNELS = 1024
 PIECE_VALUES = 1 << 15  # long arrays go through in pieces, whose temporaries stay in the processor's cache
 
 
@@ -46,10 +46,10 @@ class Lanes:
     def checked(self, samples: ArrayLike) -> Array:
         """The samples as an array, if they can follow the blocks so far. Changes no state."""
         block = numbers(samples, "samples", "biufc")
-        if block.ndim not in (1, 2) or (block.ndim == 2 and not 1 <= block.shape[1] <= MOST_CHANNELS):
+        if block.ndim not in (1, 2) or (block.ndim == 2 and not 1 <= block.shape[1] <= MAX_CHANNELS):
             raise InputError(
                 f"has the shape {block.shape}; give a vector, or one row for each instant and "
-                f"a column for each of up to {MOST_CHANNELS} channels",
+                f"a column for each of up to {MAX_CHANNELS} channels",
                 "samples",
             )
         channels = block.shape[1] if block.ndim == 2 else 1

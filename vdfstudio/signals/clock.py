@@ -10,7 +10,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 
-MOST_RATIO = 1024
+MAX_RATIO = 1024
 # Recovers 160/147 from 48000 / 44100, holds any other ratio to 1e-12, and keeps the phases inside 64 bits.
 LARGEST_TERM = 1 << 40
 RATIO_TOLERANCE = 1e-15
@@ -20,12 +20,12 @@ SMALL_DENOMINATOR = 1 << 20
 def exact_ratio(ratio: float | Fraction) -> Fraction:
     """Output samples for each input sample, as a fraction whose terms are at most `LARGEST_TERM`."""
     try:
-        is_usable = 1 / MOST_RATIO <= ratio <= MOST_RATIO
+        is_usable = 1 / MAX_RATIO <= ratio <= MAX_RATIO
     except (TypeError, ValueError):
         raise InputError("must be a number, such as 48000 / 44100", "ratio") from None
     if not is_usable:
         raise InputError(
-            f"the ratio of the rates is {float(ratio):g}; keep it from 1/{MOST_RATIO} to {MOST_RATIO}", "ratio"
+            f"the ratio of the rates is {float(ratio):g}; keep it from 1/{MAX_RATIO} to {MAX_RATIO}", "ratio"
         )
     given = Fraction(float(ratio))
     simple = given.limit_denominator(SMALL_DENOMINATOR)

@@ -8,17 +8,17 @@ import numpy as np
 
 from vdfstudio.charts.model import DataTable
 from vdfstudio.core.design import Design
-from vdfstudio.core.structure import TERMS, Figure
+from vdfstudio.core.structure import TERMS, Metric
 from vdfstudio.workflow.summary import delay_text, verdict
 from vdfstudio.workflow.sweeps.profiles import peak_error_db
 
-MULTIPLIERS = Figure(
+MULTIPLIERS = Metric(
     "multipliers",
     "Multipliers",
     "One for each coefficient that is not zero, a mirrored pair being one, and one for each power of δ.",
     digits=".0f",
 )
-PEAK_ERROR = Figure("peak_error_db", "Peak error", "The largest |H − ideal| in the band.", "dB", ".2f")
+PEAK_ERROR = Metric("peak_error_db", "Peak error", "The largest |H − ideal| in the band.", "dB", ".2f")
 ABSENT = "–"
 
 
@@ -53,7 +53,7 @@ def _facts(design: Design) -> dict[str, str]:
 
 
 def _figures(design: Design) -> dict[str, str]:
-    figures = (figure for figure in design.structure.figures if figure.key in design.metrics)
+    figures = (figure for figure in design.structure.known_metrics if figure.key in design.metrics)
     own = {figure.label: figure.text(design.metrics[figure.key]) for figure in figures}
     try:
         return {PEAK_ERROR.label: PEAK_ERROR.text(peak_error_db(design))} | own

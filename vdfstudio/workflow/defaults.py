@@ -14,7 +14,7 @@ BIT_RANGE = range(6, 27)
 SPARE_BITS = 1  # finer steps cost few terms, since the search then picks sparser words
 ROUNDING_SHARE = 0.5  # of the filter's own error, that plain rounding may add
 # Under a limit the share follows the spare error. The search adds several times less than rounding does.
-SEARCH_GAIN, LEAST_SHARE = 4.0, 0.05
+SEARCH_GAIN, MIN_SHARE = 4.0, 0.05
 GAIN_TERMS = 2  # one adder, where a real gain costs about a fifth of a small core
 PROBE_POSITIONS = (0.0, 0.3, 1.0)
 PROBE_FREQUENCIES = 257
@@ -28,7 +28,7 @@ def suggested_rules(structure: Structure[Any, Any], design: Design | None) -> di
     if design is not None and design.spec.bands_at(0.5):
         share, spare = ROUNDING_SHARE, structure.spare_error(design.spec, design.ideal_metrics)
         if spare is not None and spare >= 0:
-            rules["minimize"], share = "terms", float(np.clip(SEARCH_GAIN * spare, LEAST_SHARE, share))
+            rules["minimize"], share = "terms", float(np.clip(SEARCH_GAIN * spare, MIN_SHARE, share))
         rules["bits"] = _harmless_bits(design, share) + SPARE_BITS
     return rules
 

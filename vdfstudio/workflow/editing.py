@@ -13,7 +13,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.mirror import mirror_sign
 from vdfstudio.core.threads import single_threaded
-from vdfstudio.discrete.terms import count_terms, fraction_bits
+from vdfstudio.fixedpoint.terms import count_terms, fraction_bits
 from vdfstudio.workflow.measuring import measured
 
 

@@ -14,12 +14,12 @@ from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.table import suggestion
 from vdfstudio.core.version import __version__
-from vdfstudio.hardware.c_code import bit_true_c_files, floating_c_files
+from vdfstudio.fixedpoint.formats import Format, TuneFormat
+from vdfstudio.hardware.backends.c_code import bit_true_c_files, floating_c_files
+from vdfstudio.hardware.backends.names import legal_identifier
+from vdfstudio.hardware.backends.rtl import rtl_files
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.datapath import Datapath
-from vdfstudio.hardware.formats import Format, TuneFormat
-from vdfstudio.hardware.names import legal_identifier
-from vdfstudio.hardware.rtl import rtl_files
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
 from vdfstudio.workflow.summary import delay_text, figure_lines
 from vdfstudio.workflow.tune_step import TuneStep, tune_step

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.discrete_spec import MOST_BITS
+from vdfstudio.core.discrete_spec import MAX_BITS
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.spec import Spec
-from vdfstudio.discrete.terms import count_terms
+from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.workflow.registry import STRUCTURES
 
 
@@ -29,6 +29,6 @@ def adopt(spec: Spec, filter: Filter, discrete: Filter | None = None) -> Design:
 
 def stored_terms(design: Design) -> int:
     """The terms of the delivered filter, with a mirrored pair counted once."""
-    rules = design.spec.discrete or design.structure.discrete_type(bits=MOST_BITS)
+    rules = design.spec.discrete or design.structure.discrete_type(bits=MAX_BITS)
     stored = design.structure.stored(design.spec, design.delivered)
     return sum(int(count_terms(row, rules).sum()) for row in stored)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from vdfstudio.allpass.structure import AllpassStructure
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.table import suggestion
-from vdfstudio.farrow.structure import FarrowStructure
-from vdfstudio.frm.structure import FrmStructure
+from vdfstudio.structures.allpass.structure import AllpassStructure
+from vdfstudio.structures.farrow.structure import FarrowStructure
+from vdfstudio.structures.frm.structure import FrmStructure
 
 _KNOWN: tuple[Structure[Any, Any], ...] = (
     FarrowStructure(),

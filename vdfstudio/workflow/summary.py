@@ -23,7 +23,7 @@ def figure_lines(design: Design) -> list[str]:
     """One line for each figure, with the full-precision value beside a discrete one."""
     values = {**design.details, **design.metrics}
     lines = []
-    for figure in design.structure.figures:
+    for figure in design.structure.known_metrics:
         if figure.key in values:
             line = f"{figure.label}: {figure.text(values[figure.key])}"
             if design.discrete is not None and figure.key in design.ideal_metrics:
@@ -34,10 +34,10 @@ def figure_lines(design: Design) -> list[str]:
 
 def precision_gap_text(design: Design) -> str:
     """How much the discrete filter gives away to the full-precision one; empty without both."""
-    key = design.structure.headline(design.spec)
+    key = design.structure.objective(design.spec)
     if design.discrete is None or key not in design.metrics or key not in design.ideal_metrics:
         return ""
-    figure, ideal, discrete = design.structure.figure(key), design.ideal_metrics[key], design.metrics[key]
+    figure, ideal, discrete = design.structure.metric(key), design.ideal_metrics[key], design.metrics[key]
     if figure.unit == "dB":
         gap = discrete - ideal
     elif min(ideal, discrete) > 0:

@@ -15,8 +15,8 @@ from vdfstudio.hardware.core import Core
 
 POSITIONS = np.linspace(0, 1, 17)
 POINTS_PER_TAP = 8  # in each band, which reads a peak to about 0.2 dB
-MOST_POINTS = 2048
-MOST_TUNE_BITS = 32
+MAX_POINTS = 2048
+MAX_TUNE_BITS = 32
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class TuneStep:
         if not self.own_error or self.error <= self.own_error:
             return ""
         enough = self.bits + math.ceil(math.log2(self.error / self.own_error))
-        remedy = f" Raise tune_bits to {enough}." if enough <= MOST_TUNE_BITS else ""
+        remedy = f" Raise tune_bits to {enough}." if enough <= MAX_TUNE_BITS else ""
         own = _decibels(self.own_error)
         return f"The step of tune costs {self.text}, more than the filter's own error of {own}.{remedy}"
 
@@ -47,7 +47,7 @@ def tune_step(design: Design, core: Core) -> TuneStep | None:
     if (tune := core.tune) is None:
         return None
     spec, (low, high) = design.spec, tune.ends
-    along = np.linspace(0, 1, min(POINTS_PER_TAP * (core.datapath.memory + 1), MOST_POINTS))
+    along = np.linspace(0, 1, min(POINTS_PER_TAP * (core.datapath.memory + 1), MAX_POINTS))
     error = own_error = 0.0
     for position in POSITIONS:
         variable = float(spec.variable_at(position))

@@ -10,7 +10,7 @@ from typing import Literal
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter, superscript
-from vdfstudio.discrete.terms import Term, fraction_bits, split_terms
+from vdfstudio.fixedpoint.terms import Term, fraction_bits, split_terms
 
 Form = Literal["decimal", "integer", "hex", "spt"]
 

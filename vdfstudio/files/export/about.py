@@ -10,7 +10,7 @@ from typing import Any
 from vdfstudio.core.version import __version__
 from vdfstudio.files.export.source import Source
 from vdfstudio.files.record import TAG, Record
-from vdfstudio.hardware.names import harmless_comment
+from vdfstudio.hardware.backends.names import harmless_comment
 from vdfstudio.workflow.summary import delay_text, figure_lines
 
 WIDTH = 100

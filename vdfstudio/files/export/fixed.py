@@ -6,13 +6,13 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.farrow.spec import MOST_TAPS
 from vdfstudio.files.export.about import GAIN_INCLUDED, about
 from vdfstudio.files.export.delimited import csv_text
 from vdfstudio.files.export.source import Files, Source
 from vdfstudio.files.record import Record, digest_of
+from vdfstudio.structures.farrow.spec import MAX_TAPS
 
-MOST_TABLE_VALUES = 250_000
+MAX_TABLE_VALUES = 250_000
 
 
 def write_taps(source: Source) -> Files:
@@ -29,7 +29,7 @@ def write_taps(source: Source) -> Files:
     else:
         layout = "the numerator b and then the denominator a in powers of 1/z from 0"
         table = np.array([numerator, denominator])
-    is_plain_fir = table.shape[1] == 1 and len(table) <= MOST_TAPS  # reads back as such, with no record
+    is_plain_fir = table.shape[1] == 1 and len(table) <= MAX_TAPS  # reads back as such, with no record
     record = None if is_plain_fir else _record(source, table)
     text = csv_text(source, about(source, layout, GAIN_INCLUDED, setting), record, table.tolist())
     return {f"{source.stem}_taps.csv": text}
@@ -38,8 +38,8 @@ def write_taps(source: Source) -> Files:
 def write_polyphase(source: Source) -> Files:
     phases = source.options.phases
     length = len(source.filter.transfer(0.0)[0])
-    if source.filter.is_tunable and phases * length > MOST_TABLE_VALUES:
-        raise InputError(f"gives too large a table; use at most {MOST_TABLE_VALUES // length}", "phases")
+    if source.filter.is_tunable and phases * length > MAX_TABLE_VALUES:
+        raise InputError(f"gives too large a table; use at most {MAX_TABLE_VALUES // length}", "phases")
     tables, setting = _steps(source, phases) if source.filter.is_tunable else _branches(source, phases)
     files: Files = {}
     for ending, table in tables.items():

@@ -7,7 +7,7 @@ from typing import Literal
 from vdfstudio.core.table import Table, key
 from vdfstudio.files.record import Orientation, Powers
 
-MOST_PHASES = 65536
+MAX_PHASES = 65536
 
 
 class ExportOptions(Table):
@@ -33,7 +33,7 @@ class ExportOptions(Table):
     )
     tune: float | None = key(None, "Tuning", "The δ at which the taps are taken.", blank="mid-range")
     phases: int = key(
-        32, "Phases", "Rows of the table. More give finer steps and a larger memory.", ge=1, le=MOST_PHASES
+        32, "Phases", "Rows of the table. More give finer steps and a larger memory.", ge=1, le=MAX_PHASES
     )
     comments: bool = key(
         True, "Comments", "State the layout, scale and delay. Without them the file reads back as bare numbers."

@@ -12,11 +12,11 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
-from vdfstudio.discrete.terms import fraction_bits
 from vdfstudio.files.export.options import ExportOptions
 from vdfstudio.files.record import Record
 from vdfstudio.files.words import Words, finest_bit
-from vdfstudio.hardware.names import legal_identifier
+from vdfstudio.fixedpoint.terms import fraction_bits
+from vdfstudio.hardware.backends.names import legal_identifier
 
 Files = dict[str, str | bytes]
 

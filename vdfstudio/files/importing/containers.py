@@ -15,7 +15,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.mat_file import mat_arrays
-from vdfstudio.files.importing.reading import LARGEST_FILE, MOST_ARRAYS, MOST_VALUES, UNNAMED, Block, Reading
+from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_ARRAYS, MAX_VALUES, UNNAMED, Block, Reading
 from vdfstudio.files.record import find_record
 from vdfstudio.files.text import MEGABYTE
 
@@ -50,7 +50,7 @@ def read_json(text: str, bare: bool) -> Reading:
 def _reading(named: Callable[[], Named], kind: str, bare: bool) -> Reading:
     try:
         with warnings.catch_warnings(action="ignore"):
-            entries = list(islice(named(), MOST_ARRAYS))
+            entries = list(islice(named(), MAX_ARRAYS))
     except InputError:
         raise
     except Exception:  # the parsers of damaged binary files raise errors of a dozen kinds
@@ -65,7 +65,7 @@ def _reading(named: Callable[[], Named], kind: str, bare: bool) -> Reading:
                 arrays[name] = Block.of_array(array)
             except InputError as error:
                 arrays[name] = error
-        elif name == "record" and array.dtype.kind == "U" and array.size <= MOST_VALUES and not bare:
+        elif name == "record" and array.dtype.kind == "U" and array.size <= MAX_VALUES and not bare:
             record = find_record(_text_of(array))
     return Reading(arrays, record)
 

@@ -11,16 +11,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vdfstudio.allpass.filter import AllpassFilter
-from vdfstudio.allpass.spec import MOST_DEGREE, MOST_ORDER
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.mirror import mirror_sign
-from vdfstudio.farrow.filter import FarrowFilter
-from vdfstudio.farrow.spec import MOST_SUBFILTERS, MOST_TAPS
 from vdfstudio.files.importing.delay import FAIR_ERROR, SPECTRUM_POINTS, DelayFit, Ends, mean_delay, spectrum
-from vdfstudio.frm.filter import SUBFILTERS, FrmFilter
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.spec import MAX_DEGREE, MAX_ORDER
+from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.spec import MAX_SUBFILTERS, MAX_TAPS
+from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
 
 
 class Convention(ABC):
@@ -55,7 +55,7 @@ class Convention(ABC):
 
 class FarrowConvention(Convention):
     size_keys = ("subfilters", "taps")
-    largest = (MOST_SUBFILTERS, MOST_TAPS)
+    largest = (MAX_SUBFILTERS, MAX_TAPS)
     ranges = ((-1.0, 1.0), (-0.5, 0.5), (0.0, 1.0), (-1.0, 0.0))
 
     def filter(self, rows: Sequence[Array], spec: Any) -> Filter:
@@ -95,7 +95,7 @@ class FarrowConvention(Convention):
 
 class AllpassConvention(Convention):
     size_keys = ("degree", "order")
-    largest = (MOST_DEGREE, MOST_ORDER)
+    largest = (MAX_DEGREE, MAX_ORDER)
     ranges = ((-0.5, 0.5), (0.0, 1.0))
 
     def filter(self, rows: Sequence[Array], spec: Any) -> Filter:
@@ -117,7 +117,7 @@ class AllpassConvention(Convention):
 class FrmConvention(Convention):
     """Three rows: the shaping filter, the mask and the complement mask."""
 
-    largest = (len(SUBFILTERS), MOST_TAPS)
+    largest = (len(SUBFILTERS), MAX_TAPS)
 
     def filter(self, rows: Sequence[Array], spec: Any) -> Filter:
         if len(rows) != len(SUBFILTERS):

@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.discrete_spec import MOST_BITS, DiscreteSpec
+from vdfstudio.core.discrete_spec import MAX_BITS, DiscreteSpec
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.spec import Spec
-from vdfstudio.discrete.terms import count_terms, fraction_bits, signed_digits
 from vdfstudio.files.words import finest_bit
+from vdfstudio.fixedpoint.terms import count_terms, fraction_bits, signed_digits
 from vdfstudio.workflow.measuring import adopt
 from vdfstudio.workflow.registry import STRUCTURES
 
@@ -49,7 +49,7 @@ def _within_range(spec: Spec, words: Filter) -> Filter | None:
             return None
         shift = 2.0 ** math.ceil(math.log2(excess))
         words = scaled(words, 1 / shift, shift)
-    finest = MOST_BITS if spec.discrete is None else max(MOST_BITS, fraction_bits(spec.discrete))
+    finest = MAX_BITS if spec.discrete is None else max(MAX_BITS, fraction_bits(spec.discrete))
     return words if _finest_bit(words) <= finest else None
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.memories import tokens_of, without_comments
 from vdfstudio.files.importing.notation import Notation, Token, is_value, read_block
-from vdfstudio.files.importing.reading import MOST_ARRAYS, UNNAMED, Block
+from vdfstudio.files.importing.reading import MAX_ARRAYS, UNNAMED, Block
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
 
 _COMMENTS = r"/\*[\s\S]*?(?:\*/|\Z)|//.*|[%#].*|--(?![-+0]*[,\]}]).*"
@@ -41,7 +41,7 @@ def read_literals(text: str, notation: Notation) -> dict[str, Block | InputError
     if _LOOSE_ROWS.match(code):
         code = f"{{{code}}}"
     found: dict[str, Block | InputError] = {}
-    for start, end in islice(_spans(code), MOST_ARRAYS):
+    for start, end in islice(_spans(code), MAX_ARRAYS):
         line = 1 + code.count("\n", 0, start.end())
         rows = _rows(code[start.end() : end], line, start["open"])
         tokens = [token for row in rows for token in row]
@@ -60,7 +60,7 @@ def read_literals(text: str, notation: Notation) -> dict[str, Block | InputError
             found[name] = _with_suffix(block, code[end + 1 : end + 200], tokens[-1].line)
         except InputError as error:
             found[name] = error
-    for scalar in islice(_SCALAR.finditer(code), MOST_ARRAYS if found else 0):
+    for scalar in islice(_SCALAR.finditer(code), MAX_ARRAYS if found else 0):
         if np.isfinite(value := float(scalar["value"].lower().replace("d", "e"))):
             found.setdefault(scalar["name"], Block((np.array([value]),)))
     return found

@@ -7,7 +7,7 @@ import re
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.notation import BASES, Notation, Token, read_block
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import MOST_VALUES, Block
+from vdfstudio.files.importing.reading import MAX_VALUES, Block
 from vdfstudio.files.text import DECIMAL, shortened
 
 COE_DATA = re.compile(r"(?i)\b(?:coefdata|memory_initialization_vector)\s*=")
@@ -70,10 +70,7 @@ def _settings(text: str) -> dict[str, str]:
 
 
 def _count(settings: dict[str, str], name: str) -> int:
-    if (
-        not re.fullmatch(r"[0-9]{1,9}", written := settings.get(name, ""))
-        or not 0 < int(written) <= MOST_VALUES
-    ):
+    if not re.fullmatch(r"[0-9]{1,9}", written := settings.get(name, "")) or not 0 < int(written) <= MAX_VALUES:
         raise InputError(f"its {name.upper()} is missing or out of range; give a whole number above 0")
     return int(written)
 
@@ -90,8 +87,8 @@ def read_mif(text: str, options: ImportOptions) -> Block:
         if statement.strip():
             first, words = _mif_words(statement, line, BASES[address_radix], len(memory))
             memory[first : first + len(words)] = words
-            if (written := written + len(words)) > 2 * MOST_VALUES:
-                raise InputError(f"sets over {2 * MOST_VALUES} words; list each address once")
+            if (written := written + len(words)) > 2 * MAX_VALUES:
+                raise InputError(f"sets over {2 * MAX_VALUES} words; list each address once")
         line += statement.count("\n")
     return read_block([memory], Notation(radix, _count(settings, "width")).overridden(options))
 
@@ -126,8 +123,8 @@ def read_memory(text: str, notation: Notation) -> Block:
     for token in tokens_of(without_comments(text, r"//.*|/\*[\s\S]*?(?:\*/|\Z)|#.*")):
         if re.fullmatch(r"@[0-9A-Fa-f]{1,16}", token.text):
             address = int(token.text[1:], 16)
-        elif address >= MOST_VALUES:
-            raise InputError(f"is past address {MOST_VALUES}; start the taps at 0", f"line {token.line}")
+        elif address >= MAX_VALUES:
+            raise InputError(f"is past address {MAX_VALUES}; start the taps at 0", f"line {token.line}")
         else:
             memory[address], address = token, address + 1
     if not memory:

@@ -12,7 +12,7 @@ import numpy as np
 from vdfstudio.core.arrays import LARGEST_COEFFICIENT
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import MOST_VALUES, Block
+from vdfstudio.files.importing.reading import MAX_VALUES, Block
 from vdfstudio.files.tables import looks_numeric
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
 from vdfstudio.files.words import WIDEST_WORD, as_signed
@@ -66,8 +66,8 @@ def is_value(cell: str) -> bool:
 
 def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> Block:
     tokens = [token for row in rows for token in row]
-    if not 0 < len(tokens) <= MOST_VALUES:
-        raise InputError(f"has {len(tokens)} values; give from 1 to {MOST_VALUES}")
+    if not 0 < len(tokens) <= MAX_VALUES:
+        raise InputError(f"has {len(tokens)} values; give from 1 to {MAX_VALUES}")
     notes = []
     if notation.radix == "auto":
         notation = replace(notation, radix=_radix(tokens))

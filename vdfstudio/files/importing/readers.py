@@ -12,12 +12,12 @@ from vdfstudio.files.importing import containers, delimited, memories
 from vdfstudio.files.importing.literals import read_literals
 from vdfstudio.files.importing.notation import Notation
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import LARGEST_FILE, MOST_VALUES, UNNAMED, Block, Reading
+from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_VALUES, UNNAMED, Block, Reading
 from vdfstudio.files.record import Record, find_record
 from vdfstudio.files.text import MEGABYTE, checked_text, decode, plain_lines, plain_signs, read_bytes
 
 # Room for the largest Farrow filter with an address before each word. More are refused unparsed.
-MOST_FOREIGN_NUMBERS = 140_000
+MAX_FOREIGN_NUMBERS = 140_000
 MEMORY_SUFFIXES = (".mem", ".memh", ".hex", ".vmem")
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".coe", ".mif", ".fcf", *MEMORY_SUFFIXES, ".json"),
@@ -46,7 +46,7 @@ def read_pasted(text: str, options: ImportOptions, suffix: str = "") -> Reading:
     if suffix == ".json" or re.match(r'\s*\{\s*"[A-Za-z_][^"]*"\s*:', text):
         return containers.read_json(text, options.bare)
     record = None if options.bare else find_record(text)
-    most = MOST_VALUES if record else MOST_FOREIGN_NUMBERS
+    most = MAX_VALUES if record else MAX_FOREIGN_NUMBERS
     if next(islice(re.finditer(r"[0-9][\w.]*+(?:[-+][0-9]+)?", text), most, None), None):
         raise InputError(f"has over {most} numbers, more than any filter here; give the coefficients alone")
     return Reading(_arrays(text, suffix, options, record), record)

@@ -15,8 +15,8 @@ from vdfstudio.files.tables import check_rectangular
 from vdfstudio.files.text import MEGABYTE, shortened
 
 LARGEST_FILE = 8 * MEGABYTE
-MOST_VALUES = 500_000
-MOST_ARRAYS = 200
+MAX_VALUES = 500_000
+MAX_ARRAYS = 200
 UNNAMED = ""
 
 _USUAL_NAMES = {"coefficients", "coeffs", "coefs", "coeff", "coef", "taps", "h", "b", "c", "num", "numerator"}
@@ -51,7 +51,7 @@ class Block:
             raise InputError("holds complex numbers; give a filter with real coefficients")
         if array.ndim > 2:
             array = array.squeeze()
-        if array.ndim > 2 or not 0 < array.size <= MOST_VALUES:
+        if array.ndim > 2 or not 0 < array.size <= MAX_VALUES:
             raise InputError(f"has the shape {array.shape}; give a vector or a matrix of coefficients")
         with np.errstate(all="ignore"):
             values = np.atleast_2d(array.real).astype(float)

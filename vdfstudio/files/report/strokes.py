@@ -7,7 +7,7 @@ import numpy as np
 from vdfstudio.charts.model import Style
 from vdfstudio.core.arrays import Array
 
-MOST_POINTS = 2000  # a longer line is thinned to its extremes, about two to a pixel
+MAX_POINTS = 2000  # a longer line is thinned to its extremes, about two to a pixel
 FAR_PIXELS = 10_000  # well outside the plot, and inside what any viewer can draw
 # Each is drawn from its point. A step of no length shows as a dot, through the stroke's round cap.
 MARKS = {"dots": "h0", "locus": "h0", "crosses": "m-3.5 -3.5l7 7m0 -7l-7 7"}
@@ -15,7 +15,7 @@ MARKS = {"dots": "h0", "locus": "h0", "crosses": "m-3.5 -3.5l7 7m0 -7l-7 7"}
 
 def path_data(style: Style, x: Array, y: Array, zero: float) -> str:
     """`x`, `y` and the height of `zero` are in pixels. NaN is a gap."""
-    if style not in MARKS and len(x) > MOST_POINTS:
+    if style not in MARKS and len(x) > MAX_POINTS:
         kept = _extremes(y)
         x, y = x[kept], y[kept]
     is_drawn = np.isfinite(x) & np.isfinite(y)
@@ -31,7 +31,7 @@ def path_data(style: Style, x: Array, y: Array, zero: float) -> str:
 
 def _extremes(y: Array) -> Array:
     """The indices of the highest and the lowest point in each stretch, so that no peak is lost."""
-    stretch = -(-2 * len(y) // MOST_POINTS)
+    stretch = -(-2 * len(y) // MAX_POINTS)
     rows = np.pad(y, (0, -len(y) % stretch), constant_values=np.nan).reshape(-1, stretch)
     is_gap, starts = np.isnan(rows), stretch * np.arange(len(rows))
     lowest, highest = np.where(is_gap, np.inf, rows).argmin(1), np.where(is_gap, -np.inf, rows).argmax(1)

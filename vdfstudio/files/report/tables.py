@@ -28,7 +28,7 @@ def figure_table(design: Design) -> DataTable:
             *(figure.text(column[figure.key]) if figure.key in column else "" for column in columns.values()),
             figure.description,
         )
-        for figure in design.structure.figures
+        for figure in design.structure.known_metrics
         if figure.key in values
     )
     caption = "" if rows else "The spec has no bands, so there is no error to measure."

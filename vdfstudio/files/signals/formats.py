@@ -17,7 +17,7 @@ from vdfstudio.files.signals.delimited import read_csv, write_csv
 from vdfstudio.files.signals.layout import Layout, Source
 from vdfstudio.files.signals.npy import read_npy, write_npy
 from vdfstudio.files.signals.wav import read_wav, write_wav
-from vdfstudio.signals.blocks import MOST_CHANNELS
+from vdfstudio.signals.blocks import MAX_CHANNELS
 
 WRITERS = {".wav": write_wav, ".npy": write_npy, ".csv": write_csv}
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
@@ -68,9 +68,9 @@ def _reader(path: Path, progress: Progress) -> AbstractContextManager[Source]:
 def _check_layout(layout: Layout) -> None:
     if not layout.frames or not layout.columns:
         raise InputError("holds no samples; choose another file")
-    if layout.columns > MOST_CHANNELS:
+    if layout.columns > MAX_CHANNELS:
         raise InputError(
-            f"has {layout.columns} columns, and the limit is {MOST_CHANNELS}; transpose it, so that each "
+            f"has {layout.columns} columns, and the limit is {MAX_CHANNELS}; transpose it, so that each "
             "row is an instant and each column a channel"
         )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from vdfstudio.core.filter import superscript
 from vdfstudio.hardware.core import Core
-from vdfstudio.hardware.datapath import INPUT, Section
+from vdfstudio.hardware.datapath import INPUT, Stage
 from vdfstudio.hardware.netlist import Block, Node, Op, Part, count
 
 Point = tuple[float, float]
@@ -18,8 +18,8 @@ GAP = 22
 PORT_ROOM = 64  # for a port's name and its arrow
 STEP_WIDTH = 88  # of one multiplier and its adder
 SMALL_BOX = 84
-MOST_STEPS_DRAWN = 4
-MOST_TAPS_DRAWN = 16
+MAX_STEPS_DRAWN = 4
+MAX_TAPS_DRAWN = 16
 
 
 class Box(NamedTuple):
@@ -72,14 +72,14 @@ def _arithmetic(nodes: Iterable[Node]) -> str:
     return ", ".join(parts) or "wires only"
 
 
-def _nodes(core: Core, section: Section, *parts: Part) -> list[Node]:
+def _nodes(core: Core, section: Stage, *parts: Part) -> list[Node]:
     return [node for node in core.netlist if node.block in [Block(section.name, part) for part in parts]]
 
 
 def _detailed(core: Core) -> Drawing:
     section, y = core.datapath.output, 215
     products = [node for node in _nodes(core, section, Part.HORNER) if node.op is Op.MULTIPLY]
-    span = max(min(len(products), MOST_STEPS_DRAWN) * STEP_WIDTH + 2 * GAP, 240)
+    span = max(min(len(products), MAX_STEPS_DRAWN) * STEP_WIDTH + 2 * GAP, 240)
     drawing = Drawing(0, 300 if products else 260)
     lines = _nodes(core, section, Part.LINES)
     stored = f"{_counted(sum(node.samples for node in lines), 'sample')}, {count(lines).register_bits} bits"
@@ -91,7 +91,7 @@ def _detailed(core: Core) -> Drawing:
         Box(PORT_ROOM, 100, span, 50, ("Constant matrix", matrix)),
     ]
     drawing.arrows.append([(0, 35), (PORT_ROOM, 35)])
-    taps = min(sum(len(feed.used_taps) for feed in section.feeds), MOST_TAPS_DRAWN)
+    taps = min(sum(len(feed.used_taps) for feed in section.feeds), MAX_TAPS_DRAWN)
     drawing.arrows += [[(x, 60), (x, 100)] for x in (PORT_ROOM + span * (n + 0.5) / taps for n in range(taps))]
     path, x = _draw_horner(drawing, core, products, PORT_ROOM + span - GAP, y)
     steps: list[tuple[str, ...]] = []
@@ -119,7 +119,7 @@ def _draw_horner(
 ) -> tuple[list[Point], float]:
     """The rows, multipliers and adders. Returns the wire that leaves them, and where it has got to."""
     section, symbol = core.datapath.output, core.datapath.variable
-    drawn = min(len(products), MOST_STEPS_DRAWN)
+    drawn = min(len(products), MAX_STEPS_DRAWN)
     x = right - drawn * STEP_WIDTH
     path = [(x, 150.0), (x, y)]
     if not products or core.tune is None:

@@ -11,7 +11,7 @@ from vdfstudio.hardware.simulators import Verdict
 from vdfstudio.workflow.hardware import Fact, build_core, core_facts, hardware_files, verify
 from vdfstudio.workflow.tune_step import tune_step
 
-MOST_PREVIEW_LINES = 4000  # more would hold up the window while it is laid out
+MAX_PREVIEW_LINES = 4000  # more would hold up the window while it is laid out
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,6 @@ def verify_job(design: Design, progress: Progress) -> list[Verdict]:
 
 def _shortened(text: str) -> str:
     lines = text.splitlines()
-    if len(lines) <= MOST_PREVIEW_LINES:
+    if len(lines) <= MAX_PREVIEW_LINES:
         return text
-    return "\n".join([*lines[:MOST_PREVIEW_LINES], "", f"… The export has all {len(lines)} lines."])
+    return "\n".join([*lines[:MAX_PREVIEW_LINES], "", f"… The export has all {len(lines)} lines."])

@@ -10,7 +10,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Row
-from vdfstudio.discrete.terms import count_terms
+from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.gui.editors.quantities import parse_number
 from vdfstudio.gui.theme import colours, tint
 from vdfstudio.gui.widgets.table_view import COPY_ROLE

@@ -128,7 +128,7 @@ def _cells(design: Design) -> dict[tuple[int, int], tuple[str, Tone, str]]:
         cells[0, 1] = "ideal", "muted", "The full-precision filter."
         cells[0, 2] = "discrete", "muted", "The filter that is exported."
     limits = design.spec.limits()
-    for row, figure in enumerate(design.structure.figures, 1):
+    for row, figure in enumerate(design.structure.known_metrics, 1):
         if not any(figure.key in values for values in columns):
             continue
         limit = limits.get(figure.key)

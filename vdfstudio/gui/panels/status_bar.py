@@ -53,6 +53,6 @@ class StatusBar(QStatusBar):
         entry, best = self._workspace.current, ""
         self._best = self._best if event.best is None else event.best
         if self._best is not None and entry is not None and entry.spec is not None:
-            best = f"   best {entry.structure.figure(entry.structure.headline(entry.spec)).text(self._best)}"
+            best = f"   best {entry.structure.metric(entry.structure.objective(entry.spec)).text(self._best)}"
         self.activity.setText(f"{event.message}…{best}")
         self.bar.setValue(round(100 * event.fraction))

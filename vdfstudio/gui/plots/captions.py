@@ -12,7 +12,7 @@ from vdfstudio.gui.plots.traces import Layer, Trace, ink
 from vdfstudio.gui.theme import colours
 
 LONGEST_NAME = 22
-MOST_READINGS = 4
+MAX_READINGS = 4
 MARKS = {"guide": "╌", "limit": "╌", "envelope": "─", "dots": "●", "crosses": "×", "locus": "·"}
 
 
@@ -39,7 +39,7 @@ def reading_at(panel: Chart | Heatmap, curves: Sequence[Curve], x: float, y: flo
     curves = [curve for curve in curves if curve.style in ("line", "stems") and len(curve.x)]
     if panel.equal_scales or not curves:
         return f", {y:.5g}"
-    values = (_number(curve.y[np.abs(curve.x - x).argmin()]) for curve in curves[:MOST_READINGS])
+    values = (_number(curve.y[np.abs(curve.x - x).argmin()]) for curve in curves[:MAX_READINGS])
     return f": {', '.join(values)} {panel.y.label}".rstrip()
 
 

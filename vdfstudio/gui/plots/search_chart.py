@@ -9,7 +9,7 @@ import numpy as np
 from vdfstudio.charts.model import Axis, Chart, Curve
 from vdfstudio.charts.ranges import extent, rounded_axis
 from vdfstudio.core.progress import ProgressEvent
-from vdfstudio.core.structure import TERMS, Figure
+from vdfstudio.core.structure import TERMS, Metric
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.entry import Entry, Need
 from vdfstudio.gui.plots.chart_view import ChartView
@@ -41,11 +41,11 @@ class SearchChart(ChartView):
             self._searched, self._history = None, []
             self.hide()
 
-    def _figure(self) -> Figure:
+    def _figure(self) -> Metric:
         assert self._searched is not None
         structure, spec = self._searched.structure, self._searched.spec
         assert spec is not None and spec.discrete is not None
-        return TERMS if spec.discrete.minimize == "terms" else structure.figure(structure.headline(spec))
+        return TERMS if spec.discrete.minimize == "terms" else structure.metric(structure.objective(spec))
 
     def _on_progress(self, event: ProgressEvent) -> None:
         entry = self._workspace.current

@@ -12,7 +12,7 @@ from PySide6.QtCore import Qt
 from vdfstudio.charts.model import Chart, Curve, Heatmap
 from vdfstudio.gui.theme import colours, tint
 
-MOST_DRAWN_POINTS = 5000  # longer curves are thinned to their peaks in each pixel
+MAX_DRAWN_POINTS = 5000  # longer curves are thinned to their peaks in each pixel
 MARKER_SIZES = {"dots": 8, "stems": 7, "crosses": 10, "locus": 2}
 
 
@@ -43,7 +43,7 @@ def _line_item(curve: Curve, colour: str, density: int) -> Any:
     pen = pg.mkPen(tint(colour, min(95 * density, 255) if is_envelope else 255), width=width)
     if is_dashed:
         pen.setStyle(Qt.PenStyle.DashLine)
-    if len(curve.x) > MOST_DRAWN_POINTS:
+    if len(curve.x) > MAX_DRAWN_POINTS:
         return pg.PlotDataItem(pen=pen, antialias=False)
     return pg.PlotCurveItem(pen=pen, antialias=width == 1)
 

@@ -16,7 +16,7 @@ from vdfstudio.signals.spectra import spectrogram, spectrum
 
 SPECTRUM_FRAME = 2048
 SPECTROGRAM_FRAMES = 32  # end to end, so that a frame of the usual signal is 256 samples
-LEAST_FRAME = 16
+MIN_FRAME = 16
 DEPTH_DB, MAP_DEPTH_DB = 150, 100
 HEADROOM = 1.3
 CLOSE_UP_SAMPLES = 40  # shown after the delay, where single samples matter
@@ -80,7 +80,7 @@ def _spectrum(trial: Trial, outputs: Outputs, top_db: float) -> Chart:
     for name, (samples, rate) in signals.items():
         # The ends of a chirp are frequencies of their own, which the frames must weigh in full.
         settled = np.pad(samples, SPECTRUM_FRAME) if trial.source == "chirp" else _settled(trial, samples, rate)
-        levels = spectrum(settled, max(min(SPECTRUM_FRAME, len(settled) // 2 * 2), LEAST_FRAME))
+        levels = spectrum(settled, max(min(SPECTRUM_FRAME, len(settled) // 2 * 2), MIN_FRAME))
         label = "rounding" if name == "difference" else name
         curves.append(Curve(np.linspace(0, rate, len(levels)), levels, "line", label, TONES[name]))
     across = frequency_axis(0.0, max(trial.ratio or 1.0, 1.0))
@@ -89,7 +89,7 @@ def _spectrum(trial: Trial, outputs: Outputs, top_db: float) -> Chart:
 
 def _map(trial: Trial, outputs: Outputs, top_db: float) -> Heatmap:
     excerpt, samples = outputs.excerpt, outputs.floating if outputs.bit_true is None else outputs.bit_true
-    frame = max(len(samples) // SPECTROGRAM_FRAMES // 2 * 2, LEAST_FRAME)
+    frame = max(len(samples) // SPECTROGRAM_FRAMES // 2 * 2, MIN_FRAME)
     nyquist, unit = frequency_unit(excerpt.sample_rate)
     return Heatmap(
         "Output spectrogram",

@@ -20,7 +20,7 @@ from vdfstudio.signals import sources
 from vdfstudio.workflow.streaming import Resampler, Stream
 
 LENGTH = 8192
-MOST_LENGTH = 1 << 17  # of what is shown, in or out
+MAX_LENGTH = 1 << 17  # of what is shown, in or out
 BIT_TRUE_PIECE = 1024  # between checks for a stop
 DEFAULT_RATE = 48_000.0  # of a WAV file, where neither the signal nor the design has one
 
@@ -42,11 +42,11 @@ class Trial:
     def settling(self) -> int:
         """Samples after which the start has left the filter, or mostly so where that is recursive."""
         numerator, denominator = self.design.transfer(self.design.spec.delta_at(0.5))
-        return min(len(numerator) + (LENGTH // 8 if len(denominator) > 1 else 0), MOST_LENGTH // 4)
+        return min(len(numerator) + (LENGTH // 8 if len(denominator) > 1 else 0), MAX_LENGTH // 4)
 
     @property
     def length(self) -> int:
-        return min(max(LENGTH, 4 * self.settling), math.ceil(MOST_LENGTH / max(self.ratio or 1, 1)))
+        return min(max(LENGTH, 4 * self.settling), math.ceil(MAX_LENGTH / max(self.ratio or 1, 1)))
 
 
 @dataclass(frozen=True)

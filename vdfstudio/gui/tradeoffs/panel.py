@@ -23,7 +23,7 @@ from vdfstudio.workflow.sweeps.chart import plotted, sweep_chart
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
 CLICK_PIXELS = 12
-MOST_LISTED_FAILURES = 12
+MAX_LISTED_FAILURES = 12
 LONGEST_NAME = 40
 
 
@@ -119,7 +119,7 @@ class TradeoffsPanel(QWidget):
         for widget in (self.points, self.use, self.save):
             widget.setEnabled(bool(self._listed))
         self.status.show_text(*self._state())
-        failures = self.sweep.failures[:MOST_LISTED_FAILURES] if self.sweep else ()
+        failures = self.sweep.failures[:MAX_LISTED_FAILURES] if self.sweep else ()
         self.status.setToolTip(plain_tip("\n".join(f"{p.series}, {p.setting}: {p.problem}" for p in failures)))
 
     def _state(self) -> tuple[str, Tone]:

@@ -30,7 +30,7 @@ from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.workspace import Workspace
 
 # Up to this many numbers are formatted within a frame or two, sooner than a process could start.
-MOST_QUICK_VALUES = 8_000
+MAX_QUICK_VALUES = 8_000
 STALE = "The spec has changed since this filter was made. Export is possible once it is designed again."
 NEEDS_INTEGERS = "This format needs integer coefficients, and the design is not quantized yet."
 
@@ -195,5 +195,5 @@ def _is_quick(format: ExportFormat, design: Design, options: ExportOptions) -> b
     values = sum(len(row.values) for row in design.delivered.rows)
     return (
         not format.is_slow
-        and values * (options.phases if "phases" in format.options else 1) <= MOST_QUICK_VALUES
+        and values * (options.phases if "phases" in format.options else 1) <= MAX_QUICK_VALUES
     )

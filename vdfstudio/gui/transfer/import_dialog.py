@@ -27,14 +27,14 @@ from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.transfer.jobs import import_job
 from vdfstudio.gui.transfer.options_form import OptionsForm
 from vdfstudio.gui.transfer.preview_dialog import PreviewDialog
-from vdfstudio.gui.transfer.previews import MOST_CHARACTERS, code_editor, coefficient_table, telling_chart
+from vdfstudio.gui.transfer.previews import MAX_CHARACTERS, code_editor, coefficient_table, telling_chart
 from vdfstudio.gui.widgets.labels import PlainLabel, Tone
 from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.widgets.table_view import DataTableView
 from vdfstudio.gui.workspace import Workspace
 from vdfstudio.workflow.summary import delay_text, figure_lines
 
-MOST_TABLE_ROWS = 5
+MAX_TABLE_ROWS = 5
 ALL_KEYS = frozenset(ImportOptions.model_fields) - {"guess"}
 RECORD_KEYS = frozenset({"name", "bare"})
 TUNING_KEYS = frozenset({"orientation", "powers", "tuning"})
@@ -67,7 +67,7 @@ class ImportDialog(PreviewDialog):
     def set_source(self, source: Path | str) -> None:
         """Read a file, or text, with every option left to the importer again."""
         self._source = source
-        is_editable = isinstance(source, str) and len(source) <= MOST_CHARACTERS
+        is_editable = isinstance(source, str) and len(source) <= MAX_CHARACTERS
         self.source_label.setText(source.name if isinstance(source, Path) else "Pasted text")
         with QSignalBlocker(self.editor):
             self.editor.setPlainText(str(source) if is_editable else "")
@@ -204,7 +204,7 @@ class ImportDialog(PreviewDialog):
             " ".join((*design.warnings, *design.notes)), "caution" if design.warnings else "muted"
         )
         self.table.show_table(coefficient_table(design))
-        lines = min(len(design.filter.rows), MOST_TABLE_ROWS) + 2  # with the header and the scroll bar
+        lines = min(len(design.filter.rows), MAX_TABLE_ROWS) + 2  # with the header and the scroll bar
         self.table.table.setFixedHeight(lines * self.table.table.verticalHeader().defaultSectionSize())
         self.chart.show_chart(telling_chart(design), design.spec.sample_rate)
         self.table.show()

@@ -17,9 +17,9 @@ from vdfstudio.core.design import Design
 from vdfstudio.files.importing.containers import read_mat, read_npz
 
 # Laying out much more text or many more cells than this would stall the window.
-MOST_CHARACTERS = 40_000
+MAX_CHARACTERS = 40_000
 LONGEST_LINE = 2_000
-MOST_COLUMNS = 64
+MAX_COLUMNS = 64
 SHOWN_POSITIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
@@ -61,9 +61,9 @@ class FilePreview(QWidget):
         text = content if isinstance(content, str) else _array_listing(self.names.currentData(), content)
         lines = [
             line if len(line) <= LONGEST_LINE else f"{line[:LONGEST_LINE]} …"
-            for line in text[:MOST_CHARACTERS].split("\n")
+            for line in text[:MAX_CHARACTERS].split("\n")
         ]
-        self.text.setPlainText("\n".join(lines) + ("\n… (the file goes on)" if text[MOST_CHARACTERS:] else ""))
+        self.text.setPlainText("\n".join(lines) + ("\n… (the file goes on)" if text[MAX_CHARACTERS:] else ""))
 
 
 def _array_listing(name: str, content: bytes) -> str:
@@ -83,12 +83,12 @@ def _array_listing(name: str, content: bytes) -> str:
 def coefficient_table(design: Design) -> DataTable:
     rows = design.filter.rows
     count = max(len(row.values) for row in rows)
-    header = ("", *(str(rows[0].first_index + tap) for tap in range(min(count, MOST_COLUMNS))))
+    header = ("", *(str(rows[0].first_index + tap) for tap in range(min(count, MAX_COLUMNS))))
     cells = tuple(
-        (row.label, *(f"{design.filter.gain * value:.6g}" for value in row.values[:MOST_COLUMNS]))
+        (row.label, *(f"{design.filter.gain * value:.6g}" for value in row.values[:MAX_COLUMNS]))
         for row in rows
     )
-    caption = f"The first {MOST_COLUMNS} of {count} taps." if count > MOST_COLUMNS else ""
+    caption = f"The first {MAX_COLUMNS} of {count} taps." if count > MAX_COLUMNS else ""
     return DataTable("Coefficients as read", header, cells, caption)
 
 

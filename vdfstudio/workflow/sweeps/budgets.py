@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.discrete_spec import MOST_BITS
+from vdfstudio.core.discrete_spec import MAX_BITS
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.structure import TERMS, Figure
-from vdfstudio.discrete.terms import signed_digits
+from vdfstudio.core.structure import TERMS, Metric
+from vdfstudio.fixedpoint.terms import signed_digits
 from vdfstudio.workflow.defaults import suggested_rules
 from vdfstudio.workflow.designing import quantize
 from vdfstudio.workflow.sweeps.plan import (
@@ -28,10 +28,10 @@ from vdfstudio.workflow.sweeps.plan import (
 from vdfstudio.workflow.sweeps.profiles import Changes, limits_of, profile_of
 from vdfstudio.workflow.sweeps.result import Sweep
 
-BITS = Figure("bits", "Fraction bits", "Of each coefficient, without the sign.", digits=".0f")
-ADDERS = Figure("adders", "Adders", "In the whole core, with shared subexpressions.", digits=".0f")
+BITS = Metric("bits", "Fraction bits", "Of each coefficient, without the sign.", digits=".0f")
+ADDERS = Metric("adders", "Adders", "In the whole core, with shared subexpressions.", digits=".0f")
 
-MOST_TERMS = 100_000
+MAX_TERMS = 100_000
 BIT_STEPS = range(-6, 2)  # from the design's own word length, or from one that is fine enough
 # The default budgets, as shares of the design's own terms, or of those that plain rounding takes.
 OWN_SHARES = (0.5, 0.6, 0.72, 0.85, 1.0, 1.2, 1.45, 1.75)
@@ -44,8 +44,8 @@ def applies(base: Design) -> bool:
 
 def plan_bits(base: Design, values: Values, series: Values) -> Plan:
     rules: Changes = _rules(base, series) | dict.fromkeys(profile_of(base).rules_tied_to_bits)
-    offered = [rules["bits"] + step for step in BIT_STEPS if 1 <= rules["bits"] + step <= MOST_BITS]
-    lengths = offered if values is None else whole_numbers(values, "values", MOST_BITS)
+    offered = [rules["bits"] + step for step in BIT_STEPS if 1 <= rules["bits"] + step <= MAX_BITS]
+    lengths = offered if values is None else whole_numbers(values, "values", MAX_BITS)
     budget = f"up to {rules['total_terms']} terms" if rules.get("total_terms") else "discrete"
     return _plan(base, BITS, _bits, budget, {f"{bits} bits": rules | {"bits": bits} for bits in lengths})
 
@@ -58,23 +58,23 @@ def plan_adders(base: Design, values: Values, series: Values) -> Plan:
     return _plan_budgets(base, ADDERS, _adders, values, series)
 
 
-def _plan_budgets(base: Design, x: Figure, measure: Measure, values: Values, series: Values) -> Plan:
+def _plan_budgets(base: Design, x: Metric, measure: Measure, values: Values, series: Values) -> Plan:
     rules = _rules(base, series)
-    budgets = _default_budgets(base, rules) if values is None else whole_numbers(values, "values", MOST_TERMS)
+    budgets = _default_budgets(base, rules) if values is None else whole_numbers(values, "values", MAX_TERMS)
     choices = {f"up to {terms} terms": rules | {"total_terms": terms} for terms in budgets}
     return _plan(base, x, measure, f"{rules['bits']} bits", choices)
 
 
-def _plan(base: Design, x: Figure, measure: Measure, curve: str, choices: dict[str, Changes]) -> Plan:
+def _plan(base: Design, x: Metric, measure: Measure, curve: str, choices: dict[str, Changes]) -> Plan:
     # What the searches minimise, which for some structures is not what the full-precision design does.
-    error = base.structure.headline(base.spec.replace(discrete=next(iter(choices.values()))))
+    error = base.structure.objective(base.spec.replace(discrete=next(iter(choices.values()))))
     ideal = replace(base, discrete=None, metrics=base.ideal_metrics)
     jobs = [
         Job((0, rank), curve, setting, partial(_quantized, ideal, rules, setting), measure, metric(error))
         for rank, (setting, rules) in enumerate(choices.items())
     ]
     figure, limit, bound = (
-        base.structure.figure(error),
+        base.structure.metric(error),
         limits_of(base).get(error),
         base.ideal_metrics.get(error),
     )
@@ -98,7 +98,7 @@ def _default_budgets(base: Design, rules: dict[str, Any]) -> list[int]:
         stored = np.concatenate(base.structure.stored(base.spec, base.filter))
         rounded = signed_digits(np.ldexp(np.rint(np.ldexp(stored, rules["bits"])), -rules["bits"])).sum()
         budgets = [rounded * share for share in ROUNDED_SHARES]
-    return sorted({min(max(round(budget), 1), MOST_TERMS) for budget in budgets})
+    return sorted({min(max(round(budget), 1), MAX_TERMS) for budget in budgets})
 
 
 def _quantized(ideal: Design, rules: Changes, setting: str) -> Design:

@@ -8,10 +8,10 @@ from vdfstudio.charts.model import Axis, Chart, Curve
 from vdfstudio.charts.ranges import extent, rounded_axis
 from vdfstudio.charts.sampling import decibels
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.structure import Figure
+from vdfstudio.core.structure import Metric
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
-LEAST_SPAN = 0.5  # dB, or counts
+MIN_SPAN = 0.5  # dB, or counts
 
 
 def plotted(sweep: Sweep, point: Point) -> tuple[float, float]:
@@ -38,16 +38,16 @@ def sweep_chart(sweep: Sweep) -> Chart:
     return Chart(sweep.title, across, up, tuple(curves))
 
 
-def _is_linear_error(figure: Figure) -> bool:
+def _is_linear_error(figure: Metric) -> bool:
     return figure.unit != "dB" and figure.digits != ".0f"
 
 
-def _scaled(figure: Figure, values: float | list[float]) -> Array:
+def _scaled(figure: Metric, values: float | list[float]) -> Array:
     array = np.asarray(values, float)
     return decibels(array / (100 if figure.unit == "%" else 1)) if _is_linear_error(figure) else array
 
 
-def _axis(figure: Figure, values: list[Array], *levels: float | None) -> Axis:
+def _axis(figure: Metric, values: list[Array], *levels: float | None) -> Axis:
     marks = _scaled(figure, [level for level in levels if level is not None])
     label = f"{figure.label} (dB)" if figure.unit == "dB" or _is_linear_error(figure) else figure.label
-    return rounded_axis(label, *extent([*values, marks]), LEAST_SPAN)
+    return rounded_axis(label, *extent([*values, marks]), MIN_SPAN)

@@ -66,7 +66,7 @@ def plan(base: Design, values: Values, series: Values) -> Plan:
             jobs.append(job(done.series, rank, setting, {"criterion": trade.criterion, trade.limit_key: limit}))
         return jobs
 
-    peak, squared = base.structure.figure(trade.peak), base.structure.figure(trade.squared)
+    peak, squared = base.structure.metric(trade.peak), base.structure.metric(trade.squared)
     ends = ((0, MINIMAX, "minimax"), (len(fractions) + 1, LEAST_SQUARES, "least-squares"))
     empty = Sweep(
         f"{squared.label} against {peak.label.lower()}",

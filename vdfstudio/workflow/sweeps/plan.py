@@ -17,7 +17,7 @@ from vdfstudio.workflow.registry import make_spec
 from vdfstudio.workflow.sweeps.profiles import Changes
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
-MOST_POINTS = 500
+MAX_POINTS = 500
 LONGEST_BASE_NAME = 120  # leaves room for the setting within a name's limit
 
 Measure = Callable[[Design], float]
@@ -105,12 +105,12 @@ def finite_numbers(values: Sequence[float], key: str) -> list[float]:
         numbers = np.unique(np.asarray(values, float))
     except (TypeError, ValueError, OverflowError):
         raise InputError("must be a list of numbers", key) from None
-    if not 1 <= len(numbers) <= MOST_POINTS or not np.isfinite(numbers).all():
-        raise InputError(f"must hold from 1 to {MOST_POINTS} finite numbers", key)
+    if not 1 <= len(numbers) <= MAX_POINTS or not np.isfinite(numbers).all():
+        raise InputError(f"must hold from 1 to {MAX_POINTS} finite numbers", key)
     return list(numbers.tolist())
 
 
 def check_count(points: int) -> int:
-    if points > MOST_POINTS:
-        raise InputError(f"that makes {points} points, and the limit is {MOST_POINTS}; give fewer values")
+    if points > MAX_POINTS:
+        raise InputError(f"that makes {points} points, and the limit is {MAX_POINTS}; give fewer values")
     return points

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from vdfstudio.allpass.spec import MOST_DEGREE, MOST_ORDER
 from vdfstudio.core.design import Design
 from vdfstudio.core.laws import law_range
-from vdfstudio.farrow.spec import MOST_DESIGNED_TAPS, MOST_SUBFILTERS
+from vdfstudio.structures.allpass.spec import MAX_DEGREE, MAX_ORDER
+from vdfstudio.structures.farrow.spec import MAX_DESIGNED_TAPS, MAX_SUBFILTERS
 
 Changes = dict[str, Any]  # keys of a spec; None removes one
 
@@ -108,8 +108,8 @@ PROFILES = {
         errors={"peak_error_db": "minimax"},
         baselines=("lagrange",),
         sizes=Sizes(
-            Dimension("Taps", "{} taps", lambda filter: filter.taps, MOST_DESIGNED_TAPS, step=2),
-            Dimension("Subfilters", "{} subfilters", lambda filter: filter.subfilters, MOST_SUBFILTERS),
+            Dimension("Taps", "{} taps", lambda filter: filter.taps, MAX_DESIGNED_TAPS, step=2),
+            Dimension("Subfilters", "{} subfilters", lambda filter: filter.subfilters, MAX_SUBFILTERS),
             _farrow_size,
         ),
         peak_trade=PeakTrade(
@@ -120,8 +120,8 @@ PROFILES = {
         errors={"peak_delay_error": "minimax", "peak_phase_error": "minimax-phase"},
         baselines=("linearised", "reweighted"),
         sizes=Sizes(
-            Dimension("Order", "order {}", lambda filter: filter.order, MOST_ORDER),
-            Dimension("Degree", "degree {}", lambda filter: filter.degree, MOST_DEGREE),
+            Dimension("Order", "order {}", lambda filter: filter.order, MAX_ORDER),
+            Dimension("Degree", "degree {}", lambda filter: filter.degree, MAX_DEGREE),
             lambda design, order, degree: {"order": order, "degree": degree},
         ),
         peak_trade=PeakTrade(
@@ -158,5 +158,5 @@ def limits_of(design: Design) -> dict[str, float]:
 def limited_error(design: Design) -> str:
     """The error that the spec limits, or else the one that it minimises."""
     limited = [key for key in profile_of(design).errors if key in limits_of(design)]
-    headline = design.structure.headline(design.spec)
+    headline = design.structure.objective(design.spec)
     return limited[0] if limited and headline not in limited else headline

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.structure import Figure
+from vdfstudio.core.structure import Metric
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Sweep:
     """
 
     title: str
-    x: Figure = field(repr=False)
-    y: Figure = field(repr=False)
+    x: Metric = field(repr=False)
+    y: Metric = field(repr=False)
     series: tuple[str, ...]
     planned: int
     limit: float | None = None

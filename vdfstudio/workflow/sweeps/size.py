@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.structure import Figure
+from vdfstudio.core.structure import Metric
 from vdfstudio.workflow.sweeps.plan import (
     Job,
     Plan,
@@ -52,10 +52,10 @@ def plan(base: Design, values: Values, series: Values) -> Plan:
         make = partial(redesigned, base.spec, changes)
         return Job((depth, length), curve, setting, make, partial(_constant, length), metric(error))
 
-    figure = base.structure.figure(error)
+    figure = base.structure.metric(error)
     empty = Sweep(
         f"{figure.label} against size",
-        Figure(sizes.length.label.lower().replace(" ", "_"), sizes.length.label, "", digits=".0f"),
+        Metric(sizes.length.label.lower().replace(" ", "_"), sizes.length.label, "", digits=".0f"),
         figure,
         tuple(_worded(sizes.depth, depth) for depth in depths),
         planned,

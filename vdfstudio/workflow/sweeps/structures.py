@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from vdfstudio.allpass.spec import MOST_DEGREE, MOST_ORDER
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
-from vdfstudio.farrow.spec import MOST_DESIGNED_TAPS, MOST_SUBFILTERS
+from vdfstudio.structures.allpass.spec import MAX_DEGREE, MAX_ORDER
+from vdfstudio.structures.farrow.spec import MAX_DESIGNED_TAPS, MAX_SUBFILTERS
 from vdfstudio.workflow.comparing import MULTIPLIERS, PEAK_ERROR, multipliers
 from vdfstudio.workflow.registry import make_spec
 from vdfstudio.workflow.sweeps.plan import (
@@ -32,7 +32,7 @@ from vdfstudio.workflow.sweeps.result import Sweep
 POSITIONS = np.linspace(0, 1, 13)  # more than any law has points
 # The default lengths go with the reciprocal of the unused band, as the length for a given error does.
 LENGTH_FACTORS = (1, 1.5, 2, 3, 4, 5, 6)
-MOST_DEFAULT_TAPS = 96
+MAX_DEFAULT_TAPS = 96
 WORTHWHILE_DB = 1.5  # what a further degree has to gain
 
 
@@ -86,27 +86,27 @@ def plan(base: Design, values: Values, series: Values) -> Plan:
             "does not apply to this sweep, whose curves are the structures; leave it out", "series"
         )
     lengths = (
-        _default_lengths(base, task) if values is None else whole_numbers(values, "values", MOST_DESIGNED_TAPS)
+        _default_lengths(base, task) if values is None else whole_numbers(values, "values", MAX_DESIGNED_TAPS)
     )
-    orders = sorted({min(max(taps // 2, 1), MOST_ORDER) for taps in lengths})
+    orders = sorted({min(max(taps // 2, 1), MAX_ORDER) for taps in lengths})
     peak, lowest = metric("peak_error_db"), _lowest_degree(base, task)
     families: dict[str, tuple[Callable[[int, int], Changes], Measure, dict[int, range], str]] = {
         "Lagrange": (
             task.lagrange,
             peak,
-            {n: range(n - 1, n) for n in range(2, MOST_SUBFILTERS + 1, 2)},
+            {n: range(n - 1, n) for n in range(2, MAX_SUBFILTERS + 1, 2)},
             "{} taps",
         ),
         "Optimal Farrow": (
             task.farrow,
             peak,
-            dict.fromkeys(lengths, range(lowest, MOST_SUBFILTERS)),
+            dict.fromkeys(lengths, range(lowest, MAX_SUBFILTERS)),
             "{} taps",
         ),
         "All-pass": (
             task.allpass,
             peak_error_db,
-            dict.fromkeys(orders, range(lowest, MOST_DEGREE + 1)),
+            dict.fromkeys(orders, range(lowest, MAX_DEGREE + 1)),
             "order {}",
         ),
     }
@@ -122,14 +122,14 @@ def plan(base: Design, values: Values, series: Values) -> Plan:
 
 
 def _default_lengths(base: Design, task: Task) -> list[int]:
-    unused = max(1 - task.bandwidth / base.spec.nyquist, max(LENGTH_FACTORS) / MOST_DEFAULT_TAPS)
+    unused = max(1 - task.bandwidth / base.spec.nyquist, max(LENGTH_FACTORS) / MAX_DEFAULT_TAPS)
     lengths = (2 * max(round((factor / unused + task.span - 1) / 2), 1) for factor in LENGTH_FACTORS)
-    return sorted({min(length, MOST_DEFAULT_TAPS) for length in lengths})
+    return sorted({min(length, MAX_DEFAULT_TAPS) for length in lengths})
 
 
 def _lowest_degree(base: Design, task: Task) -> int:
     """A polynomial follows e^(jθu) once its degree reaches θ. Below that, a further one gains little."""
-    return min(max(math.floor(base.spec.radians(task.bandwidth) * task.span / 2), 1), MOST_DEGREE)
+    return min(max(math.floor(base.spec.radians(task.bandwidth) * task.span / 2), 1), MAX_DEGREE)
 
 
 def _unweighted_limit(base: Design) -> float | None:

@@ -1,5 +1,0 @@
-"""Discrete coefficients for an all-pass filter, certified like the full-precision ones."""
-
-from vdfstudio.allpass.quantize.methods import quantize_allpass
-
-__all__ = ["quantize_allpass"]

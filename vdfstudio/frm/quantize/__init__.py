@@ -1,5 +1,0 @@
-"""Discrete coefficients for a frequency-response masking filter."""
-
-from vdfstudio.frm.quantize.methods import quantize_frm
-
-__all__ = ["quantize_frm"]

@@ -1,0 +1,1 @@
+"""Printers: Verilog, VHDL and C."""

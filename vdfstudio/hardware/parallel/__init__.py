@@ -1,0 +1,1 @@
+"""The fully parallel architecture: one sample a clock, with constants as shifts and adders."""

@@ -1,0 +1,1 @@
+"""The search for discrete coefficients, which knows no filter structure."""

@@ -1,0 +1,88 @@
+"""Turns a problem into bowls: peaks become weighted squares, limits a barrier, equalities stiff springs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.numerics.definite import solve
+from vdfstudio.quantization.effort import Work
+from vdfstudio.quantization.problem import TINY, Problem, Quadratic, Surface
+from vdfstudio.quantization.search.barrier import Barrier
+from vdfstudio.quantization.search.evaluator import Candidate
+from vdfstudio.quantization.search.parameters import Recipe
+from vdfstudio.quantization.search.peak_model import SlackModel
+from vdfstudio.quantization.search.surrogate import Bowl
+
+# Of each diagonal entry: directions flatter than this are lost in the rounding of the Hessian.
+ROUNDING_RIDGE = 1e-13
+# Where terms have a price, the look-ahead already keeps values small, and a full ridge costs terms.
+PRICED_RIDGE = 0.01
+EQUALITY_STIFFNESS = 1e4  # times the mean curvature of the error
+
+
+class Modeller:
+    """Builds the bowls of one problem. The weights of a peak error follow the errors seen."""
+
+    def __init__(self, problem: Problem, work: Work) -> None:
+        self.problem, self.work = problem, work
+        error = problem.error
+        self._peak = SlackModel(error, problem.ideal, work) if isinstance(error, Surface) else None
+        self._barrier = Barrier(problem.limits, problem.ideal, work) if problem.limits else None
+
+    def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
+        """The least error of a full-precision filter. Under limits, that of the ideal stands in for it."""
+        if self.problem.limits:
+            return ideal_error
+        if self._peak is not None:
+            return self._peak.settle(ideal_error, self._centre, check)
+        energy = self.problem.error
+        assert isinstance(energy, Quadratic)
+        return max(float(energy.at(self._centre(energy) - self.problem.ideal)), 0.0)
+
+    def restart(self, recipe: Recipe) -> None:
+        """Forgets what earlier passes taught about the weights."""
+        if self._peak is not None:
+            self._peak.forget()
+
+    def learn(self, bowl: Bowl | None, candidates: Sequence[Candidate]) -> None:
+        """Learns from the best results of a pass on `bowl`, or from a filter that is to be refined."""
+        if self._peak is not None:
+            self._peak.learn(np.array([candidate.coefficients for candidate in candidates]))
+        if self._barrier is not None and bowl is not None:
+            self._barrier.learn(candidates[0])
+
+    def bowl(self, recipe: Recipe, is_priced: bool) -> Bowl:
+        """The bowl for the present weights."""
+        ideal, squares = self.problem.ideal, self._peak.quadratic(recipe) if self._peak else self.problem.error
+        assert isinstance(squares, Quadratic)
+        curvature = float(squares.hessian.diagonal().mean()) + TINY
+        ridge = recipe.ridge * recipe.price * len(ideal) / (np.abs(ideal).max() ** 2 + TINY)
+        ridge *= PRICED_RIDGE if is_priced else 1.0
+        squares = self._with_ridge(self._with_equalities(squares), ridge, recipe.shrinks)
+        if self._barrier is not None:
+            return Bowl(*self._barrier.minimum(squares, recipe), curvature)
+        return Bowl(squares.hessian, self._minimum(squares), curvature)
+
+    def _with_equalities(self, squares: Quadratic) -> Quadratic:
+        if (equalities := self.problem.equalities) is None:
+            return squares
+        weights = EQUALITY_STIFFNESS * squares.hessian.diagonal().mean() / (equalities.rows**2).sum(axis=1)
+        residuals = equalities.rows @ self.problem.ideal - equalities.wanted
+        return squares + Quadratic.of_squares(equalities.rows, residuals, weights)
+
+    def _with_ridge(self, squares: Quadratic, ridge: float, shrinks: bool) -> Quadratic:
+        """The ridge holds the values near the ideal, or draws them to zero if it `shrinks`."""
+        diagonal = squares.hessian.diagonal()
+        floor = ROUNDING_RIDGE * (diagonal + ROUNDING_RIDGE * diagonal.max()) + 1e-200
+        gradient = squares.gradient + shrinks * ridge * self.problem.ideal
+        return Quadratic(squares.hessian + np.diag(ridge + floor), gradient, squares.value)
+
+    def _minimum(self, squares: Quadratic) -> Array:
+        self.work.add_factoring(len(squares.gradient), 0)
+        return self.problem.ideal - solve(squares.hessian, squares.gradient)
+
+    def _centre(self, squares: Quadratic) -> Array:
+        return self._minimum(self._with_ridge(self._with_equalities(squares), 0.0, False))

@@ -1,0 +1,66 @@
+"""The charts that only the all-pass structure has: its poles, and their radius against p."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vdfstudio.charts.model import Axis, Chart, Curve, Panel
+from vdfstudio.charts.subject import Subject
+from vdfstudio.core.arrays import Array
+from vdfstudio.structures.allpass.response.poles import largest_radius, poles_at, radius_at
+
+# The roots of order 100 take some milliseconds each, so higher orders get fewer values of p.
+FEWEST_TUNINGS, MAX_TUNINGS, POLES_DRAWN = 40, 240, 4000
+AXIS_ROOM = 1.06
+
+
+def poles_chart(subject: Subject) -> Chart:
+    locus = poles_at(subject.filter, _tunings(subject)).ravel()
+    reach = AXIS_ROOM * max(1.0, float(np.abs(locus).max()))
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+
+    def moving(position: float) -> tuple[Curve, ...]:
+        poles = poles_at(subject.filter, np.array([subject.spec.delta_at(position)]))[0]
+        return (Curve(poles.real, poles.imag, "crosses", "Poles"),)
+
+    return Chart(
+        "Poles",
+        Axis("Real part", -reach, reach),
+        Axis("Imaginary part", -reach, reach),
+        (Curve(circle.real, circle.imag, "guide"), Curve(locus.real, locus.imag, "locus", "Over all p")),
+        moving,
+        equal_scales=True,
+    )
+
+
+def pole_radius_chart(subject: Subject) -> Chart:
+    spec, filter = subject.spec, subject.filter
+    p = np.union1d(_tunings(subject), [largest_radius(filter, spec.tuning)[1], np.clip(0, *spec.tuning)])
+    radii = radius_at(filter, p)
+    limit = Curve(np.array(spec.tuning), np.full(2, spec.pole_radius_limit), "limit", "Limit")
+
+    def moving(position: float) -> tuple[Curve, ...]:
+        here = np.array([spec.delta_at(position)])
+        return (Curve(here, radius_at(filter, here), "dots"),)
+
+    return Chart(
+        "Largest pole radius",
+        Axis("p (samples)", *spec.tuning),
+        Axis("Radius", 0.0, AXIS_ROOM * max(1.0, float(radii.max()))),
+        (Curve(p, radii), limit),
+        moving,
+    )
+
+
+def _tunings(subject: Subject) -> Array:
+    """Values of p that crowd towards the one nearest 0, where the poles rush to the origin."""
+    low, high = subject.spec.tuning
+    count = int(np.clip(POLES_DRAWN // subject.filter.order, FEWEST_TUNINGS, MAX_TUNINGS))
+    first, last = (np.sign(end) * np.sqrt(abs(end)) for end in (low, high))
+    roots = np.linspace(first, last, count)
+    return np.clip(roots * np.abs(roots), low, high)
+
+
+CHARTS: dict[str, Callable[[Subject], Panel]] = {"poles": poles_chart, "pole_radius": pole_radius_chart}

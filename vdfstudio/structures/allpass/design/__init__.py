@@ -1,0 +1,1 @@
+"""The optimizer that gives an all-pass filter its full-precision coefficients."""

@@ -1,0 +1,135 @@
+"""From an all-pass spec to a filter that is certified over its whole range of p."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from vdfstudio.core.design import Outcome
+from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.progress import Progress
+from vdfstudio.structures.allpass.design.basis import Basis
+from vdfstudio.structures.allpass.design.goal import Goal
+from vdfstudio.structures.allpass.design.lee_2008 import design_by_paper
+from vdfstudio.structures.allpass.design.linearised import starting_design
+from vdfstudio.structures.allpass.design.nonlinear import can_meet, optimum
+from vdfstudio.structures.allpass.design.shifting import better_range
+from vdfstudio.structures.allpass.design.sizing import Size, smallest_size
+from vdfstudio.structures.allpass.design.sqp import Descent
+from vdfstudio.structures.allpass.figures import METRICS, RADIUS, phrase
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.metrics import missed_limits
+from vdfstudio.structures.allpass.spec import LIMIT_KEYS, PAPER_CRITERIA, AllpassSpec
+
+REGULARISED_NOTE = (
+    "Regularised: at this order and bandwidth the linearised solution has poles past the radius limit, so "
+    "the design holds them inside it. A lower order may do nearly as well."
+)
+# Within a radius r the tap n is of the size rⁿ. Taps that would be smaller than this are left at zero.
+SMALLEST_TAP = 1e-20
+NEAR_BEST = 1.05
+# Rounds times coefficients spent on the best figure of a spec that no size meets.
+HOPELESS_WORK = 3000
+
+
+def design_allpass(spec: AllpassSpec, progress: Progress) -> Outcome:
+    if spec.order is None or spec.degree is None:
+        outcome = _design_smallest(spec, progress.part(0, 0.9))
+    else:
+        outcome = _design_at(spec, Size(spec.order, spec.degree), progress.part(0, 0.9))
+    progress.update(0.9, "Trying a lower range of p", partial=outcome)
+    outcome = replace(outcome, notes=outcome.notes + _shift_notes(spec, outcome.filter, progress.muted()))
+    if missed := missed_limits(spec, outcome.filter):
+        best = f"the best found, at {outcome.filter.size}, has {missed}"
+        raise UnreachableError(f"the limits cannot be met: {best}; {_remedy(spec)}", outcome)
+    return outcome
+
+
+def _design_at(spec: AllpassSpec, size: Size, progress: Progress, start: Outcome | None = None) -> Outcome:
+    """The design of one size, or its nearest miss. `start` is a filter of that size to go on from."""
+
+    def padded(outcome: Outcome) -> Outcome:
+        return replace(outcome, filter=outcome.filter.padded(*size))
+
+    start = start or _first_design(spec, size, progress)
+    if spec.criterion in PAPER_CRITERIA:
+        return padded(start)
+    view = progress.mapped(lambda event: replace(event, partial=event.partial and padded(event.partial)))
+    return padded(replace(start, filter=optimum(Goal.of(spec), start.filter, view)))
+
+
+def _first_design(spec: AllpassSpec, size: Size, progress: Progress) -> Outcome:
+    """The linearised design: the result itself for the paper's methods, and the start for the others."""
+    goal = Goal.of(spec)
+    order = min(size.order, math.ceil(math.log(SMALLEST_TAP) / math.log(goal.radius)))
+    basis = Basis.over(goal.region, order, size.degree, goal.radius)
+    details = {}
+    if spec.criterion in PAPER_CRITERIA:
+        solution, details["phase_penalty"] = design_by_paper(spec, basis, progress)
+    else:
+        solution = starting_design(basis, goal.region, goal.radius, progress)
+    return Outcome(solution.filter, notes=(REGULARISED_NOTE,) * solution.regularised, details=details)
+
+
+def _design_smallest(spec: AllpassSpec, progress: Progress) -> Outcome:
+    limits = spec.error_limits
+    if not limits:
+        raise InputError(
+            f"is missing; give it, or set {LIMIT_KEYS} to get the lowest that meets the limit",
+            "order" if spec.order is None else "degree",
+        )
+    trials: dict[Size, Outcome] = {}
+    ratios: dict[Size, float] = {}
+
+    def suffices(size: Size) -> bool:
+        if size not in trials:
+            progress.update(
+                0.8 * len(trials) / (len(trials) + 6), f"Trying order {size.order}, degree {size.degree}"
+            )
+            first = _first_design(spec, size, progress.muted())
+            rounds = 0 if spec.criterion in PAPER_CRITERIA else None
+            filter, ratios[size] = can_meet(
+                Goal.of(spec).meeting(limits), first.filter, progress.muted(), rounds
+            )
+            trials[size] = replace(first, filter=filter)
+        return ratios[size] <= 1
+
+    size = smallest_size(suffices, spec.order, spec.degree)
+    if size is None:
+        size = _most_promising(ratios)
+        nearest = trials[size].filter
+        if spec.criterion not in PAPER_CRITERIA:
+            rounds = max(HOPELESS_WORK // (size.order * size.degree), 1)
+            nearest = Descent(Goal.of(spec).meeting(limits), nearest, progress).after(rounds)
+        return replace(trials[size], filter=nearest.padded(*size))
+    outcome = _design_at(spec, size, progress.part(0.8, 1), trials[size])
+    note = f"The fewest coefficients found to meet the limits: {outcome.filter.size}."
+    return replace(outcome, notes=(note, *outcome.notes))
+
+
+def _most_promising(ratios: dict[Size, float]) -> Size:
+    """Where no size suffices: the highest order, at the lowest degree that comes near its best."""
+    order = max(size.order for size in ratios)
+    rivals = {size: ratio for size, ratio in ratios.items() if size.order == order}
+    return min(size for size, ratio in rivals.items() if ratio <= NEAR_BEST * min(rivals.values()))
+
+
+def _remedy(spec: AllpassSpec) -> str:
+    remedies = ["raise the limit", "narrow the bandwidth or the range of p"]
+    if given := [name for name in ("order", "degree") if getattr(spec, name) is not None]:
+        remedies.append(f"raise the {' or the '.join(given)}")
+    if spec.criterion in PAPER_CRITERIA:
+        remedies.append('choose "minimax" or "least-squares", which impose the limits exactly')
+    return f"{', '.join(remedies[:-1])}, or {remedies[-1]}"
+
+
+def _shift_notes(spec: AllpassSpec, filter: AllpassFilter, progress: Progress) -> tuple[str, ...]:
+    shift = better_range(Goal.of(spec), filter, progress)
+    if shift is None:
+        return ()
+    low, high = (f"{end:.6g}".replace("-", "−") for end in shift.tuning)
+    return (
+        f"With p from {low} to {high}, the same width moved down, this size reaches "
+        f"{phrase(shift.metric, shift.shifted)}, {shift.present / shift.shifted:.1f} times less, at "
+        f"{phrase(RADIUS, shift.radius)} instead of {METRICS[RADIUS].text(shift.present_radius)}.",
+    )

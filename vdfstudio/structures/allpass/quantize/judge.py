@@ -1,0 +1,127 @@
+"""Scores discrete filters by their true errors, which are not linear in the coefficients, and their poles."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.numerics.quadrature import cosine_grid
+from vdfstudio.quantization.effort import Work
+from vdfstudio.quantization.search.evaluator import BROKEN_RULE_FACTOR, FINALISTS, Batch, Candidate, Merits
+from vdfstudio.structures.allpass.design.goal import Goal, Measured
+from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.metrics import percent_scale
+from vdfstudio.structures.allpass.response.errors import Nodes, Response, phasors_at
+from vdfstudio.structures.allpass.response.stability import is_certified, passes_schur_cohn
+
+# Among filters over a limit, the excess counts twice as much as the error.
+EXCESS_EXPONENT = 4
+# Above the score of any filter inside the radius limit, such as the one whose coefficients are all zero.
+OUTSIDE_RADIUS = 1e120
+LARGEST_RATIO = 1e15
+# Values this large only cancel each other, and widen every adder. They must halve the error to be chosen.
+LARGE_VALUE, LARGE_VALUE_FACTOR = 24.0, 4.0
+# Bounds the work of ranking one batch. The beam's best leaves come first.
+MAX_EVALUATIONS = 120_000
+# The true peaks of the latest filters are scored beside the grid, which alone reads a few percent low.
+MAX_HOT_POINTS, HOT_SHARE = 300, 0.8
+# Work, in the units of `discrete.effort`.
+PER_EVALUATION, PER_RANKING, PER_CONFIRMATION, PER_CONFIRMED_COEFFICIENT = 0.04, 500.0, 2500.0, 20.0
+
+
+def scoring_nodes(goal: Goal, order: int, degree: int) -> Nodes:
+    """Gauss nodes for the RMS errors, and at no weight the edges, where peaks tend to be."""
+    region = goal.region
+    nodes = region.gauss_nodes(3 * order + 12, 2 * degree + 4)
+    return Nodes(
+        np.r_[0.0, nodes.omega, region.edge],
+        np.r_[region.low, nodes.p, region.high],
+        np.pad(nodes.omega_weights, 1),
+        np.pad(nodes.p_weights, 1),
+    )
+
+
+class AllpassJudge:
+    """A `discrete.toolkit.Scorer`. Values are the coefficients, row after row."""
+
+    def __init__(self, goal: Goal, shape: tuple[int, int], work: Work) -> None:
+        self.goal, self.shape, self.work = goal, shape, work
+        self.nodes = scoring_nodes(goal, shape[1], shape[0])
+        self._phasors = phasors_at(self.nodes.omega, shape[1])
+        self._hot_omega = self._hot_p = np.empty(0)
+        self._pole_samples = goal.region.p_at(cosine_grid(shape[0] + 3))
+
+    def filter(self, values: Array) -> AllpassFilter:
+        return AllpassFilter(values.reshape(self.shape) + 0.0)
+
+    def rank(self, batch: Batch, merits: Merits | None = None) -> list[Candidate]:
+        """The most promising filters of the batch, best first."""
+        batch = batch[: max(FINALISTS, MAX_EVALUATIONS // self.nodes.weights.size)]
+        errors, scores = self._scores(batch.values, self.figures(batch.values), self._seem_inside(batch.values))
+        order = np.argsort(scores if merits is None else merits(scores, batch.terms), kind="stable")
+        return [
+            Candidate(batch.values[i].copy(), 1.0, float(errors[i]), float(scores[i]), int(batch.terms[i]))
+            for i in order[:FINALISTS]
+        ]
+
+    def at_gain(self, values: Array, gain: float, terms: int) -> Candidate:
+        return self.rank(Batch.of_one(values, gain, terms))[0]
+
+    def confirm(self, candidate: Candidate, fit_gain: bool = False) -> Candidate:
+        """The candidate with its errors over the continuous region, and its radius certified."""
+        goal, filter = self.goal, self.filter(candidate.values)
+        measured = Measured.of(filter, goal, HOT_SHARE)
+        for peaks in measured.peaks.values():
+            self._hot_omega = np.r_[peaks.omega, self._hot_omega][:MAX_HOT_POINTS]
+            self._hot_p = np.r_[peaks.p, self._hot_p][:MAX_HOT_POINTS]
+        self.work.done += len(goal.metrics) * (
+            PER_CONFIRMATION + PER_CONFIRMED_COEFFICIENT * len(candidate.values)
+        )
+        figures = {metric: np.array(value) for metric, value in measured.figures.items()}
+        error, score = self._scores(
+            candidate.values, figures, np.array(is_certified(filter, goal.tuning, goal.radius))
+        )
+        return replace(candidate, error=float(error), score=float(score))
+
+    def figures(self, values: Array) -> dict[str, Array]:
+        """The goal's figures of the filter in each row, from samples."""
+        nodes, figures = self.nodes, {}
+        on_grid = Response.of_taps_on_grid(self._taps(values, nodes.p), nodes.omega, nodes.p, self._phasors)
+        hot = Response.of_taps(self._taps(values, self._hot_p), self._hot_omega, self._hot_p)
+        errors = {kind: on_grid.error(kind) for kind in {KIND[metric] for metric in self.goal.metrics}}
+        for metric in self.goal.metrics:
+            error = errors[KIND[metric]]
+            if metric in PEAK_METRICS:
+                between = np.abs(hot.error(KIND[metric])).max(axis=1, initial=0.0)
+                figures[metric] = np.maximum(np.abs(error).max(axis=(1, 2)), between)
+            else:
+                mean_square = error**2 @ nodes.omega_weights @ nodes.p_weights
+                figures[metric] = np.sqrt(mean_square) * percent_scale(self.goal.region, metric)
+        evaluations = len(values) * (len(errors) * nodes.weights.size + len(self._hot_p) * self.shape[1] / 4)
+        self.work.done += PER_RANKING + PER_EVALUATION * evaluations
+        return figures
+
+    def _taps(self, values: Array, p: Array) -> Array:
+        """Denominators, indexed [filter, p, tap]."""
+        varying = p[:, None] ** np.arange(1, self.shape[0] + 1) @ values.reshape(-1, *self.shape)
+        return np.concatenate([np.ones((*varying.shape[:2], 1)), varying], axis=-1)
+
+    def _seem_inside(self, values: Array) -> Array:
+        inside = passes_schur_cohn(self._taps(values, self._pole_samples), self.goal.radius)
+        return np.asarray(inside.all(axis=1))
+
+    def _scores(self, values: Array, figures: Mapping[str, Array], inside: Array) -> tuple[Array, Array]:
+        def worst(units: Mapping[str, float]) -> Array:
+            ratios = [
+                np.minimum(figures[metric], LARGEST_RATIO * unit) / unit for metric, unit in units.items()
+            ]
+            return np.max([np.zeros(inside.shape), *ratios], axis=0)
+
+        errors, excess = worst(self.goal.objective) ** 2, worst(self.goal.limits)
+        scores = errors * np.where(excess > 1, BROKEN_RULE_FACTOR * excess**EXCESS_EXPONENT, 1.0)
+        scores = scores * np.where(np.abs(values).max(axis=-1) > LARGE_VALUE, LARGE_VALUE_FACTOR, 1.0)
+        return errors, np.where(inside, scores, OUTSIDE_RADIUS * (1 + errors))

@@ -1,0 +1,90 @@
+"""The All-pass delay structure, as the rest of the program sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.design import Outcome
+from vdfstudio.core.progress import Progress
+from vdfstudio.core.structure import Page, Structure
+from vdfstudio.structures.allpass.figures import METRICS
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.spec import PAPER_CRITERIA, AllpassSpec
+
+# The sizes that take about a second. With more poles than the gap up to Nyquist needs, the spare ones
+# run into the radius limit, and rounds are more and slower.
+QUICK_COEFFICIENTS, QUICK_WITH_SPARE_POLES, NEEDED_POLES = 220, 100, 6
+QUICK_SOLVED_COEFFICIENTS, PENALTY_TRIALS = 4000, 8
+
+
+class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
+    name = "allpass"
+    title = "All-pass delay"
+    spec_type = AllpassSpec
+    filter_type = AllpassFilter
+    tuning_symbol = "p"
+    known_metrics = tuple(METRICS.values())
+    pages = (
+        Page("Response", (("group_delay",), ("delay_error", "phase_error"))),
+        Page("Error map", (("delay_error_map",),)),
+        Page("Poles", (("poles", "pole_radius"),)),
+        Page("Impulse", (("impulse",), ("error",))),
+    )
+
+    def design(self, spec: AllpassSpec, progress: Progress) -> Outcome:
+        from vdfstudio.structures.allpass.design.procedure import design_allpass
+
+        return design_allpass(spec, progress)
+
+    def quantize(self, spec: AllpassSpec, ideal: AllpassFilter, progress: Progress) -> Outcome:
+        from vdfstudio.structures.allpass.quantize import quantize_allpass
+
+        return quantize_allpass(spec, ideal, progress)
+
+    def measure(self, spec: AllpassSpec, filter: AllpassFilter) -> dict[str, float]:
+        from vdfstudio.structures.allpass.metrics import measure_allpass
+
+        return measure_allpass(spec, filter)
+
+    def objective(self, spec: AllpassSpec) -> str:
+        return spec.objective
+
+    def delay(self, spec: AllpassSpec, filter: AllpassFilter, position: Any) -> Any:
+        return filter.order + spec.delta_at(position)
+
+    def stored(self, spec: AllpassSpec, filter: AllpassFilter) -> tuple[Array, ...]:
+        return tuple(filter.coefficients)
+
+    def review(self, spec: AllpassSpec, filter: AllpassFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
+        from vdfstudio.structures.allpass.review import instability
+
+        problem = instability(spec, filter)
+        return () if problem is None else (f"Unstable: {problem}. It cannot be exported as hardware.",)
+
+    def is_quick(self, spec: AllpassSpec) -> bool:
+        if spec.order is None or spec.degree is None:
+            return False
+        size = spec.order * spec.degree
+        if spec.criterion in PAPER_CRITERIA:
+            solves = spec.iterations if spec.criterion == "reweighted" else 1
+            searches = spec.phase_penalty is None and (spec.phase_peak_limit or spec.phase_rms_limit_percent)
+            return size * solves * (PENALTY_TRIALS if searches else 1) <= QUICK_SOLVED_COEFFICIENTS
+        has_spare_poles = spec.order * (1 - spec.bandwidth / spec.nyquist) > NEEDED_POLES
+        return size <= (QUICK_WITH_SPARE_POLES if has_spare_poles else QUICK_COEFFICIENTS)
+
+    def charts(self) -> Mapping[str, Callable[..., Any]]:
+        from vdfstudio.structures.allpass.charts import CHARTS
+
+        return CHARTS
+
+    def datapath(self, spec: AllpassSpec, filter: AllpassFilter) -> Any:
+        from vdfstudio.structures.allpass.circuit import allpass_datapath
+
+        return allpass_datapath(spec, filter)
+
+    def stream(self, filter: AllpassFilter, channels: int) -> Any:
+        from vdfstudio.structures.allpass.stream import AllpassKernel
+
+        return AllpassKernel(filter, channels)

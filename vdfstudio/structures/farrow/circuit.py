@@ -1,0 +1,34 @@
+"""The datapath of a Farrow filter: one delay line, the subfilters, Horner's rule and the gain."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, DelaySweep, Stage
+from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.spec import FarrowSpec
+
+DELAY_TOLERANCE = 1e-9  # samples
+CHECKED_POSITIONS = np.linspace(0, 1, 25)  # more than any law has points
+
+
+def farrow_datapath(spec: FarrowSpec, filter: FarrowFilter) -> Datapath:
+    coefficients, gain = (filter.coefficients, filter.gain) if filter.gain else (0 * filter.coefficients, 1.0)
+    label = "Subfilters" if filter.is_tunable else "FIR filter"
+    sections = (Stage("y", label, (DelayLine(INPUT, coefficients),), gain),)
+    if not filter.is_tunable:
+        return Datapath(sections)
+    ends = float(spec.variable_at(0.0)), float(spec.variable_at(1.0))
+    return Datapath(sections, ends, sweep=_delay_sweep(spec, filter.taps))
+
+
+def _delay_sweep(spec: FarrowSpec, taps: int) -> DelaySweep | None:
+    """The middle sample of the delay's range, where δ moves only the delay, linearly and that far."""
+    delays = spec.delay_at(CHECKED_POSITIONS, taps)
+    span = float(delays[-1] - delays[0])
+    is_linear = np.abs(np.diff(delays, 2)).max() < DELAY_TOLERANCE
+    bands_move = any(np.ptp(law) for band in spec.band for law in (band.low, band.high, band.gain))
+    if not is_linear or bands_move or abs(span) < 1 - DELAY_TOLERANCE:
+        return None
+    longest, shortest = (float(spec.variable_at(0.5 + offset / span)) for offset in (0.5, -0.5))
+    return DelaySweep(float(delays[0]) + span / 2 + 0.5, longest, shortest)

@@ -1,0 +1,1 @@
+"""The optimizer that gives a Farrow filter its full-precision coefficients."""

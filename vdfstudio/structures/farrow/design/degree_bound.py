@@ -1,0 +1,42 @@
+"""A lower bound on the peak error that holds for any number of taps."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from vdfstudio.numerics.quadrature import cosine_grid
+from vdfstudio.structures.farrow.response.region import Points, band_strips
+from vdfstudio.structures.farrow.spec import FarrowSpec
+
+POSITIONS = 201
+LAWSON_STEPS = 100  # each gives a valid bound; this many come within about 0.03 dB of the best
+
+
+def degree_bound(spec: FarrowSpec, taps: int, subfilters: int) -> float:
+    """At one frequency the response is a polynomial in δ, so it is no better than the best polynomial.
+
+    This is what limits a filter with taps to spare. It is tried at each band edge that stands still.
+    """
+    edges = (
+        Points.join([strip.at(np.array([along]), cosine_grid(POSITIONS))])
+        for strip in band_strips(spec, taps, subfilters)
+        for along in (0.0, 1.0)
+    )
+    return max((_polynomial_bound(edge, subfilters) for edge in edges if not np.ptp(edge.omega)), default=0.0)
+
+
+def _polynomial_bound(points: Points, subfilters: int) -> float:
+    """Lawson's reweighting: under weights that sum to 1, the least RMS error never exceeds the least peak."""
+    basis = points.weight[:, None] * chebyshev.chebvander(2 * points.position - 1, subfilters - 1)
+    target = points.weight * points.ideal
+    weights, bound = np.full(len(points), 1 / len(points)), 0.0
+    for _ in range(LAWSON_STEPS):
+        root = np.sqrt(weights)
+        error = np.abs(basis @ np.linalg.lstsq(root[:, None] * basis, root * target)[0] - target)
+        if error.max() <= 1e-13 * np.abs(target).max():
+            return 0.0
+        bound = max(bound, float(np.sqrt(weights @ error**2)))
+        weights = weights * error + 1e-300
+        weights /= weights.sum()
+    return bound

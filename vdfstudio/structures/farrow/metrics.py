@@ -1,0 +1,29 @@
+"""The metrics of any Farrow filter, over the continuous region."""
+
+from __future__ import annotations
+
+import math
+
+from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.response.region import band_strips, whole_strip
+from vdfstudio.structures.farrow.response.series import Series
+from vdfstudio.structures.farrow.spec import FarrowSpec
+
+SMALLEST_ERROR = 1e-20  # an exact filter reads −400 dB, since a project file cannot hold −∞
+
+
+def decibels(amplitude: float) -> float:
+    return 20 * math.log10(max(amplitude, SMALLEST_ERROR))
+
+
+def measure_farrow(spec: FarrowSpec, filter: FarrowFilter) -> dict[str, float]:
+    """Peak error, squared error and peak gain; nothing where the spec has no bands."""
+    if not spec.band:
+        return {}
+    series = Series.of(spec, filter)
+    strips = band_strips(spec, filter.taps, filter.subfilters)
+    return {
+        "peak_error_db": decibels(series.peak(strips)),
+        "squared_error_db": decibels(math.sqrt(series.energy(strips) * (spec.tuning[1] - spec.tuning[0]))),
+        "peak_gain": series.peak([whole_strip(filter.taps, filter.subfilters)]),
+    }

@@ -1,0 +1,133 @@
+"""The default method on a Farrow filter: the least error, or the fewest terms or bits within the limits."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.progress import Progress, ProgressEvent
+from vdfstudio.fixedpoint.gains import GainRule
+from vdfstudio.quantization.effort import Work
+from vdfstudio.quantization.problem import Problem
+from vdfstudio.quantization.search.engine import NEGLIGIBLE, fewest_terms, search
+from vdfstudio.quantization.search.evaluator import Candidate, Judge
+from vdfstudio.quantization.search.interface import Toolkit
+from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
+from vdfstudio.structures.farrow.quantize.allocation import rounded, scaled_greedy
+from vdfstudio.structures.farrow.quantize.task import Task
+
+BASELINE_SHARE, WAY_IN_SHARE, THRIFT_SHARE = 0.05, 0.3, 0.15  # of the progress bar
+GOAL_MARGIN = 1 - 1e-5  # of the limit's power: two searches for one peak agree to about 1e-7
+# A quick search that misses the limit by less than this factor in power, 2 dB, is repeated in full.
+NEAR_MISS = 1.6
+HAIR = 1.03  # 0.13 dB
+RETRIES = 2
+
+
+class Searcher:
+    """Gives up the exactness options, once and for all attempts, if the first search cannot keep them."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._is_first = task, True
+        self._problem = problem = task.problem
+        if problem.equalities is not None and not problem.gain.is_free:
+            # An exact 1 needs a gain whose reciprocal is a binary fraction too.
+            self._problem = replace(problem, gain=GainRule(1))
+
+    @property
+    def goal(self) -> float:
+        return GOAL_MARGIN * self._task.spec.peak_limit**2
+
+    def least_error(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
+        baseline = scaled_greedy(
+            self._task, self._task.problem, rules, progress.part(0, BASELINE_SHARE).mapped(_quiet)
+        )
+        view = progress.part(BASELINE_SHARE, 1 - THRIFT_SHARE)
+        if self._task.limits_peak and not baseline.keeps_rules:
+            best = self._through_peak_limit(rules, view, baseline)
+        else:
+            best = self._keeping_exactness(rules, view, [baseline], 0.0)
+        return self._without_idle_terms(rules, best, baseline, progress.part(1 - THRIFT_SHARE, 1))
+
+    def within_limits(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
+        """Any filter that meets the limits, or else the nearest miss."""
+        if self._is_first:
+            return self._at_ceiling(rules, progress)
+        best = _search(self._problem, rules.replace(effort="quick"), progress.part(0, 0.2), [], self.goal)
+        if best.score <= self.goal or best.error > NEAR_MISS * self.goal or rules.effort == "quick":
+            return best
+        return _search(self._problem, rules, progress.part(0.2, 1), [best], self.goal)
+
+    def fewest_terms(self, rules: FarrowDiscreteSpec, start: Candidate, progress: Progress) -> Candidate:
+        return fewest_terms(Toolkit.of(self._problem, rules), rules, start, self.goal, progress)
+
+    def _without_idle_terms(
+        self, rules: FarrowDiscreteSpec, best: Candidate, baseline: Candidate, progress: Progress
+    ) -> Candidate:
+        """A few coefficients set a peak, and the rest can often lose terms at no cost worth the name."""
+        plain = _scored(self._problem, *rounded(self._task, rules))
+        goal = min(NEGLIGIBLE * best.score, baseline.score, plain.score)
+        if not (best.keeps_rules and 0 < best.score <= goal):
+            return best
+        view = progress.mapped(lambda event: replace(_quiet(event), message="Dropping idle terms"))
+        brief = rules.replace(effort="quick")
+        return fewest_terms(Toolkit.of(self._problem, brief), brief, best, goal, view)
+
+    def _through_peak_limit(self, rules: FarrowDiscreteSpec, progress: Progress, start: Candidate) -> Candidate:
+        """A barrier cannot steer from far outside it, so a search for the least peak leads the way in."""
+        peak_limit, *others = self._problem.limits
+        by_peak = replace(self._problem, error=peak_limit.surface, limits=tuple(others))
+        view = progress.part(0, WAY_IN_SHARE).mapped(self._rescoring)
+        lowest = _search(by_peak, rules, view, [_rescored(start, by_peak)], self.goal)
+        starts = [_rescored(lowest, self._problem), start]
+        if lowest.error > HAIR * self.goal:
+            return min(starts, key=lambda candidate: candidate.score)
+        return self._keeping_exactness(rules, progress.part(WAY_IN_SHARE, 1), starts, 0.0)
+
+    def _rescoring(self, event: ProgressEvent) -> ProgressEvent:
+        return replace(event, partial=event.partial and _rescored(event.partial, self._problem))
+
+    def _at_ceiling(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
+        """A miss here ends in an error, so one by a hair is worth a few more seeds."""
+        best = self._keeping_exactness(rules, progress.part(0, 0.5), [], self.goal)
+        for retry in range(RETRIES):
+            if not self.goal < best.score <= HAIR * self.goal:
+                break
+            view = progress.part(0.5, 1).part(retry / RETRIES, (retry + 1) / RETRIES)
+            best = _search(self._problem, rules.replace(seed=rules.seed ^ (retry + 1)), view, [best], self.goal)
+        return best
+
+    def _keeping_exactness(
+        self, rules: FarrowDiscreteSpec, progress: Progress, starts: list[Candidate], enough: float
+    ) -> Candidate:
+        self._is_first, equalities = False, self._problem.equalities
+        if equalities is None:
+            return _search(self._problem, rules, progress, starts, enough)
+        best = _search(self._problem, rules, progress.part(0, 0.8), starts, enough)
+        if equalities.hold(best.coefficients):
+            return best
+        self._problem = replace(self._task.problem, equalities=None)
+        starts = [_rescored(start, self._problem) for start in (best, *starts)]
+        return _search(self._problem, rules, progress.part(0.8, 1), starts, enough)
+
+
+def _search(
+    problem: Problem, rules: FarrowDiscreteSpec, progress: Progress, starts: list[Candidate], enough: float
+) -> Candidate:
+    return search(Toolkit.of(problem, rules), rules, progress, starts, enough)
+
+
+def _scored(problem: Problem, values: Array, gain: float, terms: int = 0) -> Candidate:
+    judge = Judge(problem, Work(math.inf))
+    return judge.confirm(judge.at_gain(values, gain, terms), fit_gain=False)
+
+
+def _rescored(candidate: Candidate, problem: Problem) -> Candidate:
+    """The same filter, as another problem judges it."""
+    return _scored(problem, candidate.values, candidate.gain, candidate.terms)
+
+
+def _quiet(event: ProgressEvent) -> ProgressEvent:
+    """The first gains tried may be worse than the rounded filter that is already on show."""
+    return replace(event, partial=None)

@@ -1,0 +1,1 @@
+"""The response of a Farrow filter, as its metrics, optimizer and quantizer all need it."""

@@ -1,0 +1,152 @@
+"""The (ω, δ) region that a spec's bands cover, and points in it.
+
+Phases here are relative to the middle of the taps, which changes no magnitude and makes the response of
+a symmetric row real.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.laws import law_polynomial
+from vdfstudio.numerics.quadrature import cosine_grid, gauss_nodes, nodes_for_phase
+from vdfstudio.structures.farrow.spec import FarrowSpec
+
+MAX_POSITIONS = 400  # along δ: bounds the work where a very long filter has edges that move far
+_LOW, _HIGH, _GAIN, _WEIGHT, _OFFSET = range(5)
+_SURVEY_STEPS = 64
+_SURVEY = 2 * cosine_grid(_SURVEY_STEPS + 1) - 1
+
+
+@dataclass(frozen=True)
+class Points:
+    """Points of the region, at each of which the error is weight · (H − ideal). The arrays broadcast."""
+
+    omega: Array
+    position: Array
+    weight: Array
+    ideal: Array
+
+    def __len__(self) -> int:
+        return len(self.omega)
+
+    def __getitem__(self, chosen: Array | slice) -> Points:
+        return Points(self.omega[chosen], self.position[chosen], self.weight[chosen], self.ideal[chosen])
+
+    @staticmethod
+    def join(parts: Iterable[Points]) -> Points:
+        """All the points, in flat arrays."""
+        spread = [np.broadcast_arrays(part.omega, part.position, part.weight, part.ideal) for part in parts]
+        return Points(*(np.concatenate(field, axis=None) for field in zip(*spread, strict=True)))
+
+
+class Strip:
+    """One band over the tuning range. A point in it is a fraction `along` the band and `across` δ."""
+
+    def __init__(self, laws: list[Array], taps: int, subfilters: int, upper_half: bool = False) -> None:
+        """`laws` are the edges in radians, gain, weight and delay offset, as powers of 2·position − 1.
+
+        With `upper_half` the strip covers only positions from 0.5 up, which a symmetric problem mirrors.
+        """
+        self._start = 0.5 if upper_half else 0.0
+        self._laws = [law[: law_degree(law) + 1] for law in laws]
+        low, high, _, _, offset = (polynomial.polyval(_SURVEY, law) for law in self._laws)
+        # How far a straight law would travel that is as steep, on a cosine grid, as each is at its steepest.
+        travel = [float(np.abs(np.diff(law)).max()) * _SURVEY_STEPS * 2 / np.pi for law in (low, high, offset)]
+        # The highest frequency in |error|², in samples. A delay far outside the taps only turns a
+        # phase that no filter follows, so it need not be resolved in full.
+        span = max(taps - 1, min((taps - 1) / 2 + float(np.abs(offset).max()), 2 * taps + 64))
+        self._phase_along = span * max(float((high - low).max()), 0.0)
+        self._phase_of_edges = span * max(travel[:2])
+        self._phase_of_delay = float(high.max()) * travel[2]
+        self._degree = max(subfilters, len(self._laws[_GAIN])) + len(self._laws[_WEIGHT]) - 2
+        self._edge_degree = max(len(self._laws[_LOW]), len(self._laws[_HIGH])) - 1
+        self._has_phase = self._laws[_GAIN].any() and self._laws[_OFFSET].any()
+        self._is_constant = subfilters == 1 and all(len(law) == 1 for law in self._laws)
+
+    def _law(self, which: int, variable: Array) -> Array:
+        value = self._laws[which][-1]
+        for coefficient in self._laws[which][-2::-1]:
+            value = value * variable + coefficient
+        return value
+
+    def at(self, along: Array, across: Array) -> Points:
+        """The arrays are no larger than they need be: with fixed edges, ω has the shape of `along`."""
+        position = self._start + (1 - self._start) * across
+        variable = 2 * position - 1
+        low, high, gain, weight, offset = (self._law(which, variable) for which in range(5))
+        omega = low + (high - low) * along
+        ideal = gain * np.exp(-1j * (omega * offset)) if self._has_phase else gain + 0j
+        return Points(omega, position, weight, ideal)
+
+    def grid_counts(self, density: float) -> tuple[int, int]:
+        """Sizes of cosine grids, along the band and in δ, with `density` points to a ripple of the error."""
+        along = math.ceil(density * (self._phase_along / 4 + 3)) + 1
+        if self._is_constant:
+            return along, 1
+        ripples = self._degree + 1 + self._edge_degree + (self._phase_of_edges + self._phase_of_delay) / 4
+        ripples *= math.sqrt(1 - self._start)
+        return along, min(math.ceil(density * ripples) + 1, MAX_POSITIONS)
+
+    def grid(self, density: float, most_positions: int = MAX_POSITIONS) -> Points:
+        along, across = self.grid_counts(density)
+        return self.at(cosine_grid(along)[None, :], cosine_grid(min(across, most_positions))[:, None])
+
+    def position_nodes(self) -> int:
+        """Gauss nodes in δ that integrate the squared error exactly."""
+        phase = self._phase_of_edges + self._phase_of_delay
+        count = self._degree + 2 * self._edge_degree + nodes_for_phase(phase)
+        return 1 if self._is_constant else min(count, MAX_POSITIONS)
+
+    def quadrature(self, position_nodes: int | None = None) -> tuple[Points, Array]:
+        """Gauss nodes, one row to a position, and their weights for ∫∫ dω d(position)."""
+        along, along_weights = gauss_nodes(nodes_for_phase(self._phase_along) + 2)
+        across, across_weights = gauss_nodes(position_nodes or self.position_nodes())
+        nodes = self.at(along[None, :], across[:, None])
+        variable = 2 * nodes.position - 1
+        width = np.maximum(self._law(_HIGH, variable) - self._law(_LOW, variable), 0)
+        return nodes, (1 - self._start) * across_weights[:, None] * width * along_weights
+
+
+def law_degree(law: Array) -> int:
+    """The degree without the rounding dust that fitting leaves, as on [0.2, 0.3, 0.4]."""
+    significant = np.flatnonzero(np.abs(law) > 1e-14 * np.abs(law).max())
+    return int(significant[-1]) if len(significant) else 0
+
+
+def band_strips(spec: FarrowSpec, taps: int, subfilters: int, upper_half: bool = False) -> list[Strip]:
+    strips = []
+    for band in spec.band:
+        edges = [spec.radians(law_polynomial(edge).coef) for edge in (band.low, band.high)]
+        levels = [law_polynomial(law).coef for law in (band.gain, band.weight)]
+        strips.append(Strip([*edges, *levels, spec.offset_law(taps)], taps, subfilters, upper_half))
+    return strips
+
+
+def whole_strip(taps: int, subfilters: int, upper_half: bool = False) -> Strip:
+    """Every frequency with an ideal of zero, so that the error is the gain |H|."""
+    return Strip([np.array([value]) for value in (0.0, np.pi, 0.0, 1.0, 0.0)], taps, subfilters, upper_half)
+
+
+def quadrature(spec: FarrowSpec, taps: int, subfilters: int) -> tuple[Points, Array]:
+    """Flat nodes and weights with which Σ weight · |error|² is the squared error ∫∫ dω dδ."""
+    nodes, weights = zip(*(strip.quadrature() for strip in band_strips(spec, taps, subfilters)), strict=True)
+    return Points.join(nodes), np.concatenate(weights, axis=None) * (spec.tuning[1] - spec.tuning[0])
+
+
+def grid(spec: FarrowSpec, taps: int, subfilters: int, density: float) -> Points:
+    """A flat grid over every band, with about `density` points to a ripple in each direction."""
+    return Points.join(strip.grid(density) for strip in band_strips(spec, taps, subfilters))
+
+
+def error_rows(spec: FarrowSpec, taps: int, subfilters: int, points: Points) -> tuple[Array, Array]:
+    """Complex rows and targets: the error at flat `points` is rows @ coefficients.ravel() − targets."""
+    powers = polynomial.polyvander(spec.variable_at(points.position), subfilters - 1)
+    waves = points.weight[:, None] * np.exp(-1j * np.outer(points.omega, np.arange(taps) - (taps - 1) / 2))
+    return (powers[:, :, None] * waves[:, None, :]).reshape(len(points), -1), points.weight * points.ideal

@@ -1,0 +1,79 @@
+"""The Farrow FIR structure, as the rest of the program sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.design import Outcome
+from vdfstudio.core.mirror import stored_half
+from vdfstudio.core.progress import Progress
+from vdfstudio.core.structure import TERMS, Metric, Page, Structure
+from vdfstudio.structures.farrow.design.size_limits import is_quick
+from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
+from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.review import review_farrow
+from vdfstudio.structures.farrow.spec import FarrowSpec
+
+
+class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
+    name = "farrow"
+    title = "Farrow FIR"
+    spec_type = FarrowSpec
+    filter_type = FarrowFilter
+    discrete_type = FarrowDiscreteSpec
+    known_metrics = (
+        Metric("peak_error_db", "Peak error", "The largest weighted error over all ω and δ.", "dB", ".2f"),
+        Metric("squared_error_db", "Squared error", "∫∫ error² dω dδ over the bands.", "dB", ".2f"),
+        Metric("peak_gain", "Peak gain", "The largest |H| at any ω and δ, between bands too."),
+        TERMS,
+        Metric("lower_bound_db", "Lower bound", "No filter of this size has a lower peak error.", "dB", ".2f"),
+        Metric("nodes", "Nodes", "Nodes visited by branch and bound.", digits=".0f"),
+    )
+    pages = (
+        Page("Response", (("magnitude",), ("error", "group_delay"))),
+        Page("Delay", (("group_delay", "phase_delay"), ("delay_error", "phase_error"))),
+        Page("Error map", (("error_map",),)),
+        Page("Taps", (("impulse",),)),
+    )
+
+    def design(self, spec: FarrowSpec, progress: Progress) -> Outcome:
+        from vdfstudio.structures.farrow.design.procedure import design_farrow
+
+        return design_farrow(spec, progress)
+
+    def quantize(self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -> Outcome:
+        from vdfstudio.structures.farrow.quantize import quantize_farrow
+
+        return quantize_farrow(spec, ideal, progress)
+
+    def measure(self, spec: FarrowSpec, filter: FarrowFilter) -> dict[str, float]:
+        from vdfstudio.structures.farrow.metrics import measure_farrow
+
+        return measure_farrow(spec, filter)
+
+    def objective(self, spec: FarrowSpec) -> str:
+        return "peak_error_db" if spec.criterion in ("minimax", "lagrange") else "squared_error_db"
+
+    def delay(self, spec: FarrowSpec, filter: FarrowFilter, position: Any) -> Any:
+        return spec.delay_at(position, filter.taps)
+
+    def stored(self, spec: FarrowSpec, filter: FarrowFilter) -> tuple[Array, ...]:
+        return tuple(stored_half(row) if spec.symmetry else row for row in filter.coefficients)
+
+    def review(self, spec: FarrowSpec, filter: FarrowFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
+        return review_farrow(spec, metrics)
+
+    def is_quick(self, spec: FarrowSpec) -> bool:
+        return is_quick(spec)
+
+    def datapath(self, spec: FarrowSpec, filter: FarrowFilter) -> Any:
+        from vdfstudio.structures.farrow.circuit import farrow_datapath
+
+        return farrow_datapath(spec, filter)
+
+    def stream(self, filter: FarrowFilter, channels: int) -> Any:
+        from vdfstudio.structures.farrow.stream import FarrowKernel
+
+        return FarrowKernel(filter, channels)

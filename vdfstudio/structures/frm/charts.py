@@ -1,0 +1,151 @@
+"""The plots and tables that only a frequency-response masking filter has."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from vdfstudio.charts.model import Axis, Chart, Curve, DataTable, Panel, frequency_axis
+from vdfstudio.charts.ranges import extent, rounded_axis
+from vdfstudio.charts.sampling import decibels, slice_at
+from vdfstudio.charts.subject import Subject
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.discrete_spec import MAX_BITS
+from vdfstudio.core.filter import superscript
+from vdfstudio.core.hardware_spec import HardwareSpec
+from vdfstudio.structures.frm.response.amplitude import sampled_amplitude
+from vdfstudio.structures.frm.response.layout import Point
+from vdfstudio.structures.frm.response.sensitivity import component_taps, mean_sensitivity
+from vdfstudio.structures.frm.response.word_lengths import (
+    node_scales,
+    noise_gains,
+    rounded_ripples,
+    rounding_power,
+)
+
+POINTS_PER_TAP, MIN_POINTS = 4, 512
+# The rounding table starts at a step of about the tighter ripple. Long filters get fewer rows, to stay quick.
+ROUNDING_ROWS, FEWEST_ROUNDING_ROWS, ROUNDING_TAPS = 10, 4, 40_000
+NODE_LABELS = {
+    "shaping": "Shaping filter, Ha",
+    "complement": "Complement, 1 − Ha",
+    "masked_shaping": "Upper branch, Ha·Ma",
+    "masked_complement": "Lower branch, (1 − Ha)·Mc",
+    "output": "Output",
+}
+NOISE_LABELS = {
+    "shaping": "Shaping filter",
+    "delay": "Delay line",
+    "mask": "Mask",
+    "complement_mask": "Complement mask",
+}
+
+
+def _amplitudes(responses: Mapping[str, Array]) -> tuple[Array, dict[str, Array]]:
+    """Frequencies, and the zero-phase response of each set of taps there."""
+    steps = max(MIN_POINTS, 1 << (POINTS_PER_TAP * max(map(len, responses.values())) - 1).bit_length())
+    return np.linspace(0, 1, steps + 1), {
+        key: sampled_amplitude(taps, steps) for key, taps in responses.items()
+    }
+
+
+def _lines(title: str, unit: str, frequency: Array, values: Mapping[str, Array]) -> Chart:
+    curves = tuple(
+        Curve(frequency, y, label=label, tone=tone) for tone, (label, y) in enumerate(values.items())
+    )
+    return Chart(title, frequency_axis(), rounded_axis(unit, *extent(values.values()), least_span=0.1), curves)
+
+
+def _gain_chart(title: str, responses: Mapping[str, Array]) -> Chart:
+    return _lines(title, "Gain", *_amplitudes(responses))
+
+
+def passband_chart(subject: Subject) -> Chart:
+    band = next(band for band in subject.spec.bands_at(0.5) if band.gain)
+    part, ripple = slice_at(subject, 0.5), subject.spec.passband_ripple
+    inside = (part.frequency >= band.low) & (part.frequency <= band.high)
+    levels, ends = decibels(np.array([1 - ripple, 1 + ripple])), np.array([band.low, band.high])
+    response = Curve(part.frequency[inside], part.magnitude_db[inside])
+    limits = (Curve(ends, levels[[0, 0]], "limit", "limit"), Curve(ends, levels[[1, 1]], "limit"))
+    axis = rounded_axis("dB", *extent([response.y, levels]))
+    return Chart("Passband", frequency_axis(band.low, band.high), axis, (*limits, response))
+
+
+def shaping_chart(subject: Subject) -> Chart:
+    nodes = subject.filter.node_responses
+    return _gain_chart("Shaping filter", {"Ha": nodes["shaping"], "1 − Ha": nodes["complement"]})
+
+
+def masks_chart(subject: Subject) -> Chart:
+    return _gain_chart("Masks", {"Ma": subject.filter.mask, "Mc": subject.filter.complement_mask})
+
+
+def branches_chart(subject: Subject) -> Chart:
+    nodes = subject.filter.node_responses
+    responses = {"Ha·Ma": nodes["masked_shaping"], "(1 − Ha)·Mc": nodes["masked_complement"]}
+    return _gain_chart("Branches", responses)
+
+
+def sensitivity_chart(subject: Subject) -> Chart:
+    """The three terms of equation 21, each named after the subfilter whose rounding it weighs."""
+    filter = subject.filter
+    labels = [row.label.lower() for row in filter.rows]
+    frequency, values = _amplitudes(dict(zip(labels, component_taps(Point.of(filter)), strict=True)))
+    terms = {label: length * values[label] ** 2 for label, length in zip(labels, filter.lengths, strict=True)}
+    chart = _lines("Sensitivity to each subfilter", "Part of S₂", frequency, terms)
+    return Chart(chart.title, chart.x, Axis(chart.y.label, 0.0, chart.y.high), chart.fixed)
+
+
+def nodes_table(subject: Subject) -> DataTable:
+    rows = tuple(
+        (NODE_LABELS[name], f"{scale.peak_gain:.5g}", f"{scale.impulse_sum:.5g}", str(scale.integer_bits))
+        for name, scale in node_scales(subject.filter).items()
+    )
+    caption = "For an input within ±1. The integer bits, without the sign, hold the worst input."
+    return DataTable("Signal growth", ("Node", "Peak gain", "Σ|h|", "Integer bits"), rows, caption)
+
+
+def noise_table(subject: Subject) -> DataTable:
+    bits = (subject.spec.hardware or HardwareSpec()).input_bits - 1
+    gains = {NOISE_LABELS[name]: gain for name, gain in noise_gains(subject.filter).items()}
+    gains["All four"] = sum(gains.values())
+    powers = {label: gain * rounding_power(bits) for label, gain in gains.items()}
+    rows = tuple(
+        (
+            label,
+            f"{gains[label]:.4g}",
+            f"{10 * math.log10(power):.1f} dB".replace("-", "−") if power else "none",
+        )
+        for label, power in powers.items()
+    )
+    caption = f"With each signal rounded to the input's {bits} fraction bits; 0 dB is a power of 1."
+    return DataTable("Round-off noise", ("Rounded after", "Noise gain", "Output noise"), rows, caption)
+
+
+def rounding_table(subject: Subject) -> DataTable:
+    spec, point = subject.spec, Point.of(subject.filter)
+    count = min(ROUNDING_ROWS, max(FEWEST_ROUNDING_ROWS, ROUNDING_TAPS // point.layout.span))
+    first = min(math.ceil(-math.log2(min(spec.limits().values()))), MAX_BITS - ROUNDING_ROWS)
+    rows = []
+    for bits in np.linspace(first, first + ROUNDING_ROWS - 1, count).round().astype(int).tolist():
+        passband, stopband = rounded_ripples(spec, subject.filter, bits)
+        relative = max(passband / spec.passband_ripple, stopband / spec.stopband_ripple)
+        rows.append((f"2{superscript(-bits)}", f"{passband:.4g}", f"{stopband:.4g}", f"{relative:.3f}"))
+    caption = f"Plain rounding of this filter, whose S₁² is {mean_sensitivity(point):.4g}."
+    return DataTable(
+        "Ripple by coefficient step", ("Step", "Passband", "Stopband", "× limit"), tuple(rows), caption
+    )
+
+
+CHARTS: dict[str, Callable[[Subject], Panel]] = {
+    "passband": passband_chart,
+    "shaping": shaping_chart,
+    "masks": masks_chart,
+    "branches": branches_chart,
+    "sensitivity": sensitivity_chart,
+    "nodes": nodes_table,
+    "noise": noise_table,
+    "rounding": rounding_table,
+}

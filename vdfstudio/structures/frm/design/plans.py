@@ -1,0 +1,73 @@
+"""The factors and mask parities that a spec leaves open, ranked by an estimate of their cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from vdfstudio.structures.frm.design.shortest import with_parity
+from vdfstudio.structures.frm.design.start import first_point
+from vdfstudio.structures.frm.response.geometry import Edges, Masking
+from vdfstudio.structures.frm.response.layout import Layout, Lengths, Point
+from vdfstudio.structures.frm.response.target import Target
+from vdfstudio.structures.frm.spec import FrmSpec
+
+MAX_MULTIPLIERS = 600
+MAX_SPAN = 50_000
+# Jointly optimized masks need about this share of the taps that they would need alone.
+JOINT_MASK_SHARE = 0.62
+# A tap that a fixed length lacks counts as this many that could be added elsewhere.
+SHORTFALL_COST = 4
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`lengths` are the spec's where it fixes them, and estimates elsewhere."""
+
+    masking: Masking
+    lengths: Lengths
+    swapped: bool
+    cost: float
+
+    def start(self, target: Target, lengths: Lengths | None = None) -> Point:
+        layout = Layout(self.masking.factor, lengths or self.lengths)
+        return first_point(layout, self.masking, target, self.swapped)
+
+
+def is_within_limits(layout: Layout) -> bool:
+    return layout.multipliers <= MAX_MULTIPLIERS and layout.span <= MAX_SPAN
+
+
+def ranked_plans(spec: FrmSpec) -> list[Plan]:
+    """Cheapest first. A fixed mask length may suit the other branch better, so both ways round are listed."""
+    shaping, mask, complement = spec.fixed_lengths
+    may_swap = mask != complement and spec.criterion != "separate" and (shaping % 2 or not shaping)
+    plans = [
+        _plan(spec, masking, parity, swapped)
+        for masking in spec.maskings()
+        for parity in spec.mask_parities()
+        for swapped in ((False, True) if may_swap else (False,))
+    ]
+    return sorted(plans, key=lambda plan: plan.cost)
+
+
+def _plan(spec: FrmSpec, masking: Masking, parity: int, swapped: bool) -> Plan:
+    share = 1.0 if spec.criterion == "separate" else JOINT_MASK_SHARE
+    needs = [spec.estimated_taps((masking.high - masking.low) * masking.factor)]
+    needs += [share * _mask_taps(spec, edges, parity) for edges in masking.mask_edges[:: -1 if swapped else 1]]
+    first, second, third = (
+        fixed or with_parity(need, remainder)
+        for fixed, need, remainder in zip(spec.fixed_lengths, needs, (1, parity, parity), strict=True)
+    )
+    cost = sum(
+        fixed + SHORTFALL_COST * max(need - fixed, 0) if fixed else need
+        for fixed, need in zip(spec.fixed_lengths, needs, strict=True)
+    )
+    return Plan(masking, (first, second, third), swapped, cost / 2)
+
+
+def _mask_taps(spec: FrmSpec, edges: Edges, parity: int) -> float:
+    """A mask with only one band is a constant, but an even one must still fall to zero at Nyquist."""
+    low, high = edges
+    if low <= 0 or (high >= 1 and parity):
+        return 1.0
+    return spec.estimated_taps(high - low)

@@ -1,0 +1,67 @@
+"""Coordinates in which every value comes from one set, whatever each subfilter's word length."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.discrete_spec import DiscreteSpec
+from vdfstudio.fixedpoint.sets import CoefficientSet, coefficient_set
+from vdfstudio.quantization.effort import Work
+from vdfstudio.quantization.rounding import round_to_rules
+from vdfstudio.quantization.search.lll import reduced_basis
+from vdfstudio.quantization.search.surrogate import Bowl
+from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
+from vdfstudio.structures.frm.response.layout import Layout
+
+# The coordinates of a reduced basis are whole numbers. Plain words of this length stand in for them.
+COUNTING = DiscreteSpec(bits=12)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coefficients are origin + axes · values, with the values in `members`."""
+
+    origin: Array
+    axes: Array
+    members: CoefficientSet
+
+    def coefficients(self, values: Array) -> Array:
+        return self.origin + values @ self.axes.T
+
+    def values(self, coefficients: Array) -> Array:
+        return np.linalg.solve(self.axes, coefficients - self.origin)
+
+    def bowl(self, bowl: Bowl) -> Bowl:
+        return Bowl(self.axes.T @ bowl.hessian @ self.axes, self.values(bowl.centre))
+
+
+class Words:
+    """The rules as they apply to a vector. A shorter word is a value of the longest, shifted left."""
+
+    def __init__(self, layout: Layout, rules: FrmDiscreteSpec) -> None:
+        self.rules, self.members = rules, coefficient_set(rules)
+        self.shifts = 2.0 ** (rules.bits - np.array(rules.word_lengths))[layout.owner]
+        self.steps = self.members.step * self.shifts
+        # Shifted terms past the largest would have to be split, which would spoil their count.
+        is_counted = rules.total_terms is not None or rules.terms_per_coefficient is not None
+        self.is_lattice = not is_counted
+        self._largest = np.where(is_counted & (self.shifts > 1), 2.0**rules.top_exponent, rules.largest_value)
+
+    def rounded(self, vector: Array) -> Array:
+        largest = self._largest // self.steps * self.steps
+        return self.shifts * round_to_rules(vector.clip(-largest, largest) / self.shifts, self.rules)
+
+    def in_range(self, vectors: Array) -> Array:
+        return np.asarray((np.abs(vectors) <= self._largest).all(axis=-1))
+
+    def frame(self, bowl: Bowl, work: Work) -> Frame:
+        """Without term limits the values form a lattice, which is best searched in a reduced basis."""
+        if not self.is_lattice:
+            return Frame(np.zeros(len(self.steps)), np.diag(self.shifts), self.members)
+        counting = coefficient_set(COUNTING)
+        basis = reduced_basis(bowl.hessian * np.outer(self.steps, self.steps), work)
+        origin = np.rint(bowl.centre / self.steps) * self.steps
+        return Frame(origin, self.steps[:, None] * basis / counting.step, counting)

@@ -1,0 +1,123 @@
+"""The Sharp filter (FRM) structure, as the rest of the program sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.design import Outcome
+from vdfstudio.core.mirror import stored_half
+from vdfstudio.core.progress import Progress
+from vdfstudio.core.structure import TERMS, Metric, Page, Structure
+from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
+from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
+from vdfstudio.structures.frm.spec import FrmSpec
+
+# Lim's separate design has an S₁² of about 0.4 per tap. This much costs four more bits in every coefficient.
+HIGH_SENSITIVITY_PER_TAP = 100
+MAX_QUICK_TAPS = 130
+
+
+class FrmStructure(Structure[FrmSpec, FrmFilter]):
+    name = "frm"
+    title = "Sharp filter (FRM)"
+    spec_type = FrmSpec
+    filter_type = FrmFilter
+    discrete_type = FrmDiscreteSpec
+    known_metrics = (
+        Metric("passband_ripple", "Passband ripple", "The largest deviation from 1."),
+        Metric("stopband_ripple", "Stopband ripple", "The largest gain in the stopband."),
+        Metric("relative_ripple", "Ripple / limit", "In the worse band. Up to 1 meets the spec."),
+        Metric("mean_sensitivity", "Sensitivity S₁²", "Mean squared response change per unit of rounding."),
+        Metric("peak_sensitivity", "Sensitivity S₂", "The peak over frequency of the same measure."),
+        Metric("component_sensitivity", "Sensitivity S₃", "The largest peak among the three subfilters."),
+        Metric("multipliers", "Multipliers", "A mirrored pair of taps is one.", digits=".0f"),
+        Metric(
+            "direct_multipliers",
+            "Direct multipliers",
+            "Of the shortest direct-form filter that meets the spec, found by designing it.",
+            digits=".0f",
+        ),
+        Metric("direct_delay", "Direct delay", "Of that direct-form filter, in samples.", digits="g"),
+        Metric(
+            "estimated_direct_multipliers",
+            "Direct multipliers (est.)",
+            "Of a direct-form filter that meets the spec, by Herrmann's estimate.",
+            digits=".0f",
+        ),
+        Metric(
+            "estimated_direct_delay",
+            "Direct delay (est.)",
+            "Of that direct-form filter, in samples.",
+            digits=".0f",
+        ),
+        TERMS,
+        *(
+            Metric(f"{name}_bits", f"{label} bits", "The fraction bits of its words.", digits=".0f")
+            for name, label in SUBFILTERS.items()
+        ),
+    )
+    pages = (
+        Page("Response", (("magnitude",), ("passband", "error"))),
+        Page("Subfilters", (("shaping", "masks"), ("branches", "impulse"))),
+        Page("Sensitivity", (("sensitivity", "rounding"),)),
+        Page("Word lengths", (("nodes",), ("noise",))),
+    )
+
+    def design(self, spec: FrmSpec, progress: Progress) -> Outcome:
+        from vdfstudio.structures.frm.design.procedure import design_frm
+
+        return design_frm(spec, progress)
+
+    def quantize(self, spec: FrmSpec, ideal: FrmFilter, progress: Progress) -> Outcome:
+        from vdfstudio.structures.frm.quantize import quantize_frm
+
+        return quantize_frm(spec, ideal, progress)
+
+    def measure(self, spec: FrmSpec, filter: FrmFilter) -> dict[str, float]:
+        from vdfstudio.structures.frm.metrics import measure_frm
+
+        return measure_frm(spec, filter)
+
+    def objective(self, spec: FrmSpec) -> str:
+        if spec.discrete is not None:
+            return "terms" if spec.discrete.minimize == "terms" else "relative_ripple"
+        return spec.criterion.replace("-", "_") if spec.criterion.endswith("sensitivity") else "relative_ripple"
+
+    def review(self, spec: FrmSpec, filter: FrmFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
+        sensitivity = metrics.get("mean_sensitivity", 0.0)
+        if sensitivity <= HIGH_SENSITIVITY_PER_TAP * sum(filter.lengths):
+            return ()
+        return (
+            f"S₁² is {sensitivity:.3g}: the two branches are large and cancel, so coefficients and signals "
+            "need long words. Design with a sensitivity criterion, or with longer subfilters.",
+        )
+
+    def spare_error(self, spec: FrmSpec, metrics: Mapping[str, float]) -> float | None:
+        return 1 / max(metrics["relative_ripple"], 1e-10) - 1
+
+    def is_quick(self, spec: FrmSpec) -> bool:
+        lengths = spec.fixed_lengths
+        return spec.factor is not None and all(lengths) and sum(lengths) <= MAX_QUICK_TAPS
+
+    def delay(self, spec: FrmSpec, filter: FrmFilter, position: Any) -> Any:
+        return filter.delay
+
+    def stored(self, spec: FrmSpec, filter: FrmFilter) -> tuple[Array, ...]:
+        return tuple(stored_half(row.values) for row in filter.rows)
+
+    def charts(self) -> Mapping[str, Callable[..., Any]]:
+        from vdfstudio.structures.frm.charts import CHARTS
+
+        return CHARTS
+
+    def datapath(self, spec: FrmSpec, filter: FrmFilter) -> Any:
+        from vdfstudio.structures.frm.circuit import frm_datapath
+
+        return frm_datapath(spec, filter)
+
+    def stream(self, filter: FrmFilter, channels: int) -> Any:
+        from vdfstudio.structures.frm.stream import FrmKernel
+
+        return FrmKernel(filter, channels)
