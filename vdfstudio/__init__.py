@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from vdfstudio.core.design import Design as Design
     from vdfstudio.core.errors import CancelledError as CancelledError
     from vdfstudio.core.errors import InputError as InputError
-    from vdfstudio.core.errors import UnreachableError as UnreachableError
     from vdfstudio.core.errors import VdfError as VdfError
     from vdfstudio.core.progress import Progress as Progress
     from vdfstudio.core.spec import Spec as Spec
+    from vdfstudio.core.unreachable import UnreachableError as UnreachableError
     from vdfstudio.files.examples import load_example as load_example
     from vdfstudio.files.export import export as export
     from vdfstudio.files.importing import import_design as import_design
@@ -44,7 +44,7 @@ _HOMES = {
     "Design": "core.design",
     "CancelledError": "core.errors",
     "InputError": "core.errors",
-    "UnreachableError": "core.errors",
+    "UnreachableError": "core.unreachable",
     "VdfError": "core.errors",
     "Progress": "core.progress",
     "Spec": "core.spec",

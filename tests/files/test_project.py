@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from tests.files.samples import FIXTURES, STRUCTURES, saved_design
-from vdfstudio.core.design import Remarks
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.files import project
 from vdfstudio.files.project import Draft, load_project, project_text, save_project
 

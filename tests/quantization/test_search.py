@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from tests.quantization.brute_force import fewest_terms as members_of
-from vdfstudio.core.design import Outcome
-from vdfstudio.core.errors import UnreachableError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import SILENT, Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.fixedpoint.gains import NO_GAIN, GainRule
 from vdfstudio.quantization.fewest import Attempt, find_fewest
 from vdfstudio.quantization.problem import Equalities, Limit, Points, Problem, Quadratic, Surface

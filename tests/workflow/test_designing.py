@@ -2,8 +2,9 @@ import pytest
 
 from tests.specs import delay_spec
 from tests.structures.frm.reference import SMALL, frm_spec
-from vdfstudio.core.errors import CancelledError, UnreachableError
+from vdfstudio.core.errors import CancelledError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.defaults import suggested_rules
 from vdfstudio.workflow.designing import STOPPED_NOTE, design
 

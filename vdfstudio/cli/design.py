@@ -8,7 +8,8 @@ from pathlib import Path
 from vdfstudio.cli.progress_bar import progress_bar
 from vdfstudio.cli.sources import add_spec_arguments, chosen_spec, warn
 from vdfstudio.core.design import Design
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.files.project import save_project
 from vdfstudio.workflow.designing import design
 from vdfstudio.workflow.summary import delay_text, figure_lines, verdict

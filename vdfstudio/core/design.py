@@ -13,30 +13,12 @@ from numpy.typing import ArrayLike
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 
 # Lets δ values that were computed, such as 0.1 * 3, count as the end of the range.
 RANGE_TOLERANCE = 1e-9
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one optimizer returns: a filter, and what only the optimizer knows about it."""
-
-    filter: Any
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    details: Mapping[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Remarks:
-    """An optimizer's warnings, notes and details (such as a lower bound or a count of nodes)."""
-
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    details: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from vdfstudio.core.design import Design, Outcome
-
 
 class VdfError(Exception):
     """Base of the errors whose message is fit to show as it is."""
@@ -25,19 +20,6 @@ class InputError(VdfError, ValueError):
     def in_file(self, file: object) -> InputError:
         """The same error, naming a file unless it already does."""
         return InputError(self.problem, self.key, self.file or str(file))
-
-
-class UnreachableError(VdfError):
-    """A valid spec that cannot be met. The message gives the best figure reachable.
-
-    `best` is the nearest miss as a measured design, where there is one. A structure passes it as
-    `outcome`, and the workflow measures it.
-    """
-
-    def __init__(self, message: str, outcome: Outcome | None = None) -> None:
-        super().__init__(message)
-        self.outcome = outcome
-        self.best: Design | None = None
 
 
 class SolverError(VdfError):

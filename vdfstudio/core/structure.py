@@ -6,16 +6,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
-
-if TYPE_CHECKING:
-    from vdfstudio.core.design import Outcome
 
 SpecT = TypeVar("SpecT", bound=Spec)
 FilterT = TypeVar("FilterT", bound=Filter)

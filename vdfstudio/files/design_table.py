@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from vdfstudio.core.design import Design, Remarks
+from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.table import Table, listed_table, nested_table
 from vdfstudio.core.version import __version__

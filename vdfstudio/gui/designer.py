@@ -10,7 +10,8 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.errors import InputError, UnreachableError, VdfError
+from vdfstudio.core.errors import InputError, VdfError
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.gui import jobs
 from vdfstudio.gui.entry import Entry, Need
 from vdfstudio.gui.workers import Worker

@@ -9,8 +9,9 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
-from vdfstudio.core.design import Design, Remarks
+from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.spec import KeyPath, Spec
 from vdfstudio.core.structure import Structure
 from vdfstudio.workflow.registry import STRUCTURES, make_spec

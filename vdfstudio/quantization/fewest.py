@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.discrete_spec import DiscreteSpec
-from vdfstudio.core.errors import UnreachableError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
+from vdfstudio.core.unreachable import UnreachableError
 
 RulesT = TypeVar("RulesT", bound=DiscreteSpec)
 

@@ -6,11 +6,13 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from vdfstudio.core.design import Design, Outcome, Remarks
-from vdfstudio.core.errors import CancelledError, InputError, UnreachableError
+from vdfstudio.core.design import Design
+from vdfstudio.core.errors import CancelledError, InputError
+from vdfstudio.core.outcome import Outcome, Remarks
 from vdfstudio.core.progress import SILENT, Progress, ProgressEvent
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.threads import single_threaded
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.measuring import measured
 from vdfstudio.workflow.registry import STRUCTURES
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.design import Design, Remarks
+from vdfstudio.core.design import Design
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.mirror import mirror_sign
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.threads import single_threaded
 from vdfstudio.fixedpoint.terms import count_terms, fraction_bits
 from vdfstudio.workflow.measuring import measured

@@ -14,8 +14,9 @@ from tests.structures.allpass.reference import (
     small_design,
     table_ii,
 )
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.workflow.designing import STOPPED_NOTE, design
 

@@ -10,7 +10,7 @@ from tests.structures.allpass.reference import (
     small_design,
 )
 from tests.structures.frm.reference import signed_digits
-from vdfstudio.core.errors import UnreachableError
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.workflow.designing import design
 

@@ -5,7 +5,8 @@ import pytest
 
 import vdfstudio
 from tests.structures.allpass.reference import SMALL, allpass_spec, radius, small_design
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.response.poles import largest_radius
 from vdfstudio.structures.allpass.response.stability import is_certified

@@ -13,8 +13,9 @@ from tests.structures.farrow.reference import (
     farrow_spec,
     grid_rows,
 )
-from vdfstudio.core.errors import SolverError, UnreachableError
+from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics import dense_solver
 from vdfstudio.structures.farrow.design import exchange
 from vdfstudio.workflow.designing import design

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tests.structures.farrow.reference import DELAY, LOW_PASS, assert_measured_truly, designed
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
 from vdfstudio.core.mirror import mirror_sign
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.farrow.design.exactness import exactness_rows
 from vdfstudio.structures.farrow.response.symmetry import row_signs, unfolding
 

@@ -3,7 +3,8 @@ from itertools import product
 import pytest
 
 from tests.structures.farrow.reference import DELAY, LOW_PASS, designed, farrow_spec
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.farrow.design.size_limits import is_quick
 
 OPEN = {"taps": None, "subfilters": None}

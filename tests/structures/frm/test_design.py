@@ -11,8 +11,9 @@ from tests.structures.frm.reference import (
     paper_design,
     zero_phase,
 )
-from vdfstudio.core.errors import CancelledError, UnreachableError
+from vdfstudio.core.errors import CancelledError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.designing import design
 
 KEYS = ("passband_edge", "stopband_edge", "passband_ripple", "stopband_ripple")

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from tests.structures.frm.reference import SMALL, assert_measured_truly, frm_spec, term_counts
-from vdfstudio.core.errors import UnreachableError
 from vdfstudio.core.progress import SILENT, Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.search.lll import reduced_basis
 from vdfstudio.structures.frm.filter import FrmFilter

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from vdfstudio.core.design import Design, Remarks
+from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.threads import single_threaded

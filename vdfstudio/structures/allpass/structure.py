@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.design import Outcome
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Page, Structure
 from vdfstudio.structures.allpass.figures import METRICS

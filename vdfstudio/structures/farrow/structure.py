@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.mirror import stored_half
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import TERMS, Metric, Page, Structure
 from vdfstudio.structures.farrow.design.size_limits import is_quick

@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.errors import InputError, UnreachableError, VdfError
+from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.designing import design_ideal
 from vdfstudio.workflow.registry import make_spec
 from vdfstudio.workflow.sweeps.profiles import Changes

@@ -8,8 +8,9 @@ from scipy.signal import firwin
 
 from tests.structures.farrow.quantize.checks import checked_figures
 from tests.structures.farrow.reference import DELAY, LOW_PASS, designed, farrow_spec
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.quantization.effort import EFFORTS
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.designing import design, quantize

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from vdfstudio.core.design import Outcome
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.allpass.design.goal import Goal
 from vdfstudio.structures.allpass.design.sqp import Descent

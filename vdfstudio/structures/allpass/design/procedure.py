@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from vdfstudio.core.design import Outcome
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.allpass.design.basis import Basis
 from vdfstudio.structures.allpass.design.goal import Goal
 from vdfstudio.structures.allpass.design.lee_2008 import design_by_paper

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.quantization.fewest import Attempt, find_fewest, unreachable

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.discrete_spec import DiscreteSpec
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.quantization.rounding import round_to_rules
 from vdfstudio.structures.allpass.design.goal import Goal

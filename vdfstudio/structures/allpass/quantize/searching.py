@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.discrete_spec import DiscreteSpec
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.quantization.effort import Work

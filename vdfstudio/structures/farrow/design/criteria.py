@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from vdfstudio.core.design import Outcome
-from vdfstudio.core.errors import SolverError, UnreachableError
+from vdfstudio.core.errors import SolverError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.structures.farrow.design.degree_bound import degree_bound
 from vdfstudio.structures.farrow.design.exchange import Exchange, Goal, Round

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
-from vdfstudio.core.design import Outcome
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.structures.farrow.design.criteria import Result, SizedProblem
 from vdfstudio.structures.farrow.design.exactness import check_gain_limit, whole_delays

@@ -11,9 +11,10 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import law_at, law_range
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.structures.farrow.design.criteria import SizedProblem
 from vdfstudio.structures.farrow.design.size_limits import most_taps

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.quantization.fewest import Attempt, find_fewest, noted, unreachable
 from vdfstudio.quantization.search.evaluator import Candidate

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.design import Outcome
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.fixedpoint.gains import GainRule
 from vdfstudio.fixedpoint.terms import count_terms

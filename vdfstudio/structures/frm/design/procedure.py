@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from vdfstudio.core.design import Outcome
-from vdfstudio.core.errors import InputError, UnreachableError
+from vdfstudio.core.errors import InputError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.frm.design.direct import direct_details, direct_taps, embedded_direct, shortest_direct
 from vdfstudio.structures.frm.design.grid import Grid
 from vdfstudio.structures.frm.design.joint import FULL_EFFORT_SIZE, WITHIN, least_sensitivity, minimax

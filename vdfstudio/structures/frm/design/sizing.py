@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from vdfstudio.core.design import Outcome
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.frm.design.lengths import LengthSearch, Trial
 from vdfstudio.structures.frm.design.plans import Plan

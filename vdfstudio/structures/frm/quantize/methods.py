@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdfstudio.core.design import Outcome
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.quantization.fewest import Attempt, find_fewest
