@@ -34,10 +34,8 @@ def test_an_unreachable_limit_comes_with_the_nearest_miss():
 def test_a_discrete_miss_says_what_to_raise():
     rules = {"bits": 5, "total_terms": 20, "method": "round"}
     missed = design(delay_spec(peak_limit_db=-45, discrete=rules))
-    assert (
-        'To meet the spec, raise discrete.bits or discrete.total_terms, or use method = "search".'
-        in missed.warnings
-    )
+    remedy = 'To meet the spec, raise discrete.bits or discrete.total_terms, use method = "search", '
+    assert any(text.startswith(remedy) for text in missed.warnings)
     assert not any("To meet" in text for text in design(delay_spec(discrete=rules)).warnings)
 
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.outcome import Remarks
+from vdfstudio.core.remedies import missed_limit, remedies
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 
@@ -46,37 +48,53 @@ class Design:
         """The filter that is measured and exported."""
         return self.filter if self.discrete is None else self.discrete
 
+    @cached_property
+    def rules(self) -> DiscreteSpec | None:
+        """The rules that the discrete filter meets; None where there is none.
+
+        They are `spec.discrete`, with the bits or terms that `minimize` found in place of its ceiling.
+        """
+        if self.discrete is None or self.spec.discrete is None:
+            return None
+        try:
+            return self.spec.discrete.tightened(self.discrete_remarks.details)
+        except InputError:  # a project's details were damaged; the ceiling holds all the same
+            return self.spec.discrete
+
     @property
     def misses(self) -> dict[str, float]:
-        """The limits of the spec that the delivered filter exceeds, by metric."""
-        limits = self.spec.limits()
-        return {key: limit for key, limit in limits.items() if self.metrics.get(key, limit) > limit}
+        """The spec's limits, by metric, that the delivered filter exceeds or was not measured against."""
+        return _missed(self.spec.limits(), self.metrics)
 
     @property
     def meets_spec(self) -> bool:
+        """Whether every limit of the spec was measured and holds. True where the spec sets none."""
         return not self.misses
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        missed = (
-            f"{figure.label} is {figure.text(self.metrics[key])}, over the limit of {figure.text(limit)}."
-            for key, limit in self.misses.items()
-            for figure in [self.structure.metric(key)]
-        )
+        """Sentences for the user: each missed limit, its remedy, and whatever else needs attention."""
+        missed = (self._miss_text(key, limit) for key, limit in self.misses.items())
         review = self.structure.review(self.spec, self.delivered, self.metrics)
         return (*missed, *self._remedy, *review, *self.design_remarks.warnings, *self.discrete_remarks.warnings)
 
+    def _miss_text(self, key: str, limit: float) -> str:
+        metric = self.structure.metric(key)
+        if key not in self.metrics:
+            return (
+                f"{metric.label} was not measured, so its limit of {metric.text(limit)} may not hold. "
+                "Give the spec its bands, or remove the limit."
+            )
+        text = missed_limit(metric, self.metrics[key], limit)
+        return f"{text[0].upper()}{text[1:]}."
+
     @property
     def _remedy(self) -> tuple[str, ...]:
-        """What to raise, where the full-precision filter meets the limits that the discrete one misses."""
-        rules, misses = self.spec.discrete, self.misses
-        if rules is None or self.edited or not misses:
+        """What to change, where the full-precision filter meets the limits that the discrete one misses."""
+        asked, misses = self.spec.discrete, self.misses
+        if asked is None or self.edited or not misses or _missed(misses, self.ideal_metrics):
             return ()
-        if any(self.ideal_metrics.get(key, limit) > limit for key, limit in misses.items()):
-            return ()
-        keys = [key for key in ("bits", "total_terms", "terms_per_coefficient") if getattr(rules, key)]
-        other = "" if rules.method == "search" else ', or use method = "search"'
-        return (f"To meet the spec, raise {' or '.join(f'discrete.{key}' for key in keys)}{other}.",)
+        return (f"To meet the spec, {remedies(asked)}.",)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -104,14 +122,19 @@ class Design:
 
     def transfer(self, tune: float | None = None) -> tuple[Array, Array]:
         """The delivered filter at one δ, as the (b, a) that `scipy.signal.lfilter` takes."""
-        return self.delivered.transfer(float(self.spec.variable_at(self.position(tune))))
+        return self.delivered.transfer(self._variable(tune))
 
     def response(self, frequencies: ArrayLike, tune: float | None = None) -> Array:
         """The complex response at one δ. Frequencies are in the spec's unit."""
-        numerator, denominator = self.transfer(tune)
-        delay_term = np.exp(-1j * self.spec.radians(np.asarray(frequencies, float)))
-        return polynomial.polyval(delay_term, numerator) / polynomial.polyval(delay_term, denominator)
+        return self.delivered.response(self.spec.radians(np.asarray(frequencies, float)), self._variable(tune))
 
     def delay(self, tune: float | None = None) -> float:
         """The total delay in samples that the filter aims at."""
         return float(self.structure.delay(self.spec, self.delivered, self.position(tune)))
+
+    def _variable(self, tune: float | None) -> float:
+        return float(self.spec.variable_at(self.position(tune)))
+
+
+def _missed(limits: Mapping[str, float], metrics: Mapping[str, float]) -> dict[str, float]:
+    return {key: limit for key, limit in limits.items() if not metrics.get(key, np.nan) <= limit}

@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.table import REQUIRED, Table, key
+from vdfstudio.core.table import REQUIRED, Table, key, upper_bound
 
 MAX_BITS = 32
 MAX_BASE_VALUES = 8
@@ -22,6 +22,8 @@ class DiscreteSpec(Table):
     top_exponent: ClassVar[int] = 3
     # The largest magnitude of a coefficient: here sixteen of the largest plain terms.
     largest_value: ClassVar[float] = 128.0
+    # The keys that trade cost against error.
+    budget_keys: ClassVar[tuple[str, ...]] = ("bits", "total_terms", "terms_per_coefficient")
     refused_keys: ClassVar[Mapping[str, str]] = {
         "gain_terms": "only a Farrow filter has a common gain; remove this key"
     }
@@ -80,6 +82,27 @@ class DiscreteSpec(Table):
         ge=0,
         le=2**32 - 1,
     )
+
+    def for_row(self, row: int) -> Self:
+        """The rules of one row of the filter, where rows may differ."""
+        return self
+
+    def raisable_keys(self) -> list[str]:
+        """The budgets that are set and are still below the most that their keys allow."""
+        budgets = {name: getattr(self, name) for name in self.budget_keys}
+        fields = type(self).model_fields
+        return [name for name, value in budgets.items() if value and value < upper_bound(fields[name])]
+
+    def found_details(self, met: Self) -> dict[str, float]:
+        """What `minimize` found, given the rules that were met, in the form that a project stores."""
+        if self.minimize == "bits":
+            return {"bits": met.bits}
+        return {"total_terms": met.total_terms} if self.minimize == "terms" and met.total_terms else {}
+
+    def tightened(self, details: Mapping[str, float]) -> Self:
+        """The rules that were met: the inverse of `found_details`. Raises `InputError` for damaged details."""
+        found = {name: details[name] for name in ("bits", "total_terms") if details.get(name)}
+        return self.replace(minimize="error", **found)
 
     @model_validator(mode="after")
     def _check_base(self) -> Self:

@@ -7,6 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+import numpy as np
+from numpy.polynomial import polynomial
+
 from vdfstudio.core.arrays import Array
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -38,6 +41,8 @@ class Filter(ABC):
     formula: ClassVar[str] = ""
     # Multiplies the output. It is outside the coefficients, so that these can be dyadic.
     gain: float = 1.0
+    # Whether the gain may be other than 1.
+    has_gain: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -47,6 +52,10 @@ class Filter(ABC):
     @abstractmethod
     def with_rows(self, values: Sequence[Array]) -> Self:
         """The same filter with other coefficients, in the order of `rows`."""
+
+    def with_gain(self, gain: float) -> Self:
+        """The same coefficients with another gain. A filter that has none stays as it is."""
+        return self
 
     @property
     @abstractmethod
@@ -61,6 +70,17 @@ class Filter(ABC):
     @abstractmethod
     def transfer(self, variable: float) -> tuple[Array, Array]:
         """Numerator and denominator in powers of z⁻¹, gain included, as `scipy.signal.lfilter` takes them."""
+
+    def polynomials(self) -> tuple[Array, Array]:
+        """`transfer` for every value of the variable: two matrices whose row k multiplies its kth power."""
+        numerator, denominator = self.transfer(0.0)
+        return numerator[None], denominator[None]
+
+    def response(self, omega: Array, variable: float) -> Array:
+        """The complex response at frequencies `omega`, in radians per sample."""
+        numerator, denominator = self.transfer(variable)
+        unit_delay = np.exp(-1j * omega)
+        return polynomial.polyval(unit_delay, numerator) / polynomial.polyval(unit_delay, denominator)
 
     @abstractmethod
     def to_table(self) -> dict[str, Any]:

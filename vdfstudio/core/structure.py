@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,6 +10,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.metric import TERMS as TERMS
+from vdfstudio.core.metric import Metric as Metric
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
@@ -19,24 +20,6 @@ SpecT = TypeVar("SpecT", bound=Spec)
 FilterT = TypeVar("FilterT", bound=Filter)
 
 WIDEST_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
-
-
-@dataclass(frozen=True)
-class Metric:
-    """How one metric or detail is shown."""
-
-    key: str
-    label: str
-    description: str
-    unit: str = ""
-    digits: str = ".4g"
-
-    def text(self, value: float) -> str:
-        number = format(value, self.digits).replace("-", "−") if math.isfinite(value) else "∞"
-        return f"{number} {self.unit}".strip()
-
-
-TERMS = Metric("terms", "Terms", "The fewest terms that express the stored coefficients.", digits=".0f")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
@@ -45,6 +46,11 @@ def key(
 
 def presentation(info: FieldInfo) -> Presentation:
     return next((item for item in info.metadata if isinstance(item, Presentation)), Presentation())
+
+
+def upper_bound(info: FieldInfo) -> float:
+    """The most that a key allows."""
+    return next((item.le for item in info.metadata if hasattr(item, "le")), math.inf)
 
 
 def choices(info: FieldInfo) -> tuple[str, ...]:

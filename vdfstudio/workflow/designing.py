@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from vdfstudio.core.design import Design
+from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import CancelledError, InputError
 from vdfstudio.core.outcome import Outcome, Remarks
 from vdfstudio.core.progress import SILENT, Progress, ProgressEvent
@@ -43,7 +44,7 @@ def design_ideal(spec: Spec, progress: Progress = SILENT) -> Design:
 
 def quantize(ideal: Design, progress: Progress = SILENT) -> Design:
     """Add the discrete filter that `ideal.spec.discrete` asks for, keeping the full-precision one."""
-    if ideal.spec.discrete is None:
+    if (asked := ideal.spec.discrete) is None:
         raise InputError("is missing; add a [discrete] table with at least bits", "discrete")
 
     def assemble(outcome: Outcome, seconds: float) -> Design:
@@ -51,7 +52,7 @@ def quantize(ideal: Design, progress: Progress = SILENT) -> Design:
             ideal,
             discrete=outcome.filter,
             metrics={},
-            discrete_remarks=_remarks(outcome),
+            discrete_remarks=_remarks(outcome, asked),
             seconds=seconds + (ideal.seconds if ideal.discrete is None else 0.0),
             edited=ideal.edited and ideal.discrete is None,
         )
@@ -59,8 +60,9 @@ def quantize(ideal: Design, progress: Progress = SILENT) -> Design:
     return _run(lambda view: ideal.structure.quantize(ideal.spec, ideal.filter, view), assemble, progress)
 
 
-def _remarks(outcome: Outcome) -> Remarks:
-    return Remarks(outcome.warnings, outcome.notes, outcome.details)
+def _remarks(outcome: Outcome, asked: DiscreteSpec | None = None) -> Remarks:
+    found = asked.found_details(outcome.rules) if asked and outcome.rules else {}
+    return Remarks(outcome.warnings, outcome.notes, {**outcome.details, **found})
 
 
 def _run(

@@ -29,6 +29,6 @@ def adopt(spec: Spec, filter: Filter, discrete: Filter | None = None) -> Design:
 
 def stored_terms(design: Design) -> int:
     """The terms of the delivered filter, with a mirrored pair counted once."""
-    rules = design.spec.discrete or design.structure.discrete_type(bits=MAX_BITS)
+    rules = design.rules or design.structure.discrete_type(bits=MAX_BITS)
     stored = design.structure.stored(design.spec, design.delivered)
     return sum(int(count_terms(row, rules).sum()) for row in stored)

@@ -14,9 +14,11 @@ def delay_text(design: Design) -> str:
 
 
 def verdict(design: Design) -> str:
-    if not design.metrics.keys() & design.spec.limits().keys():
+    if not design.spec.limits():
         return "No limit set"
-    return "Meets the spec" if design.meets_spec else "Misses the spec"
+    if design.meets_spec:
+        return "Meets the spec"
+    return "Misses the spec" if design.misses.keys() & design.metrics.keys() else "Limit not measured"
 
 
 def figure_lines(design: Design) -> list[str]:

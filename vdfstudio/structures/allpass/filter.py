@@ -55,13 +55,16 @@ class AllpassFilter(Filter):
 
     def denominator_at(self, p: Any) -> Array:
         """A's coefficients from z⁰ on; one row for each value where `p` is a vector."""
-        table = np.zeros((self.degree + 1, self.order + 1))
-        table[0, 0], table[1:, 1:] = 1.0, self.coefficients
-        return polynomial.polyval(p, table).T
+        return polynomial.polyval(p, self.polynomials()[1]).T
 
     def transfer(self, variable: float) -> tuple[Array, Array]:
         denominator = self.denominator_at(variable)
         return denominator[::-1], denominator
+
+    def polynomials(self) -> tuple[Array, Array]:
+        denominator = np.zeros((self.degree + 1, self.order + 1))
+        denominator[0, 0], denominator[1:, 1:] = 1.0, self.coefficients
+        return denominator[:, ::-1], denominator
 
     def to_table(self) -> dict[str, Any]:
         return {"coefficients": self.coefficients.tolist()}

@@ -22,8 +22,7 @@ class AllpassKernel:
     def __init__(self, filter: AllpassFilter, channels: int) -> None:
         self._order = filter.order
         # Row m multiplies pᵐ. It is the numerator, and also the feedback from the oldest output on.
-        self._rows = np.zeros((filter.degree + 1, filter.order + 1))
-        self._rows[0, -1], self._rows[1:, :-1] = 1.0, filter.coefficients[:, ::-1]
+        self._rows = filter.polynomials()[0].copy()
         self._numerator = FirBank(self._rows, channels)
         self._past_outputs = np.zeros((filter.order, channels))
 

@@ -16,6 +16,7 @@ class FarrowDiscreteSpec(DiscreteSpec):
 
     top_exponent: ClassVar[int] = -1
     largest_value: ClassVar[float] = 1.0
+    budget_keys: ClassVar[tuple[str, ...]] = (*DiscreteSpec.budget_keys, "gain_terms")
     refused_keys: ClassVar[Mapping[str, str]] = {}
 
     gain_terms: int | None = key(

@@ -18,6 +18,7 @@ class FarrowFilter(Filter):
     """Row l of `coefficients` multiplies uˡ and lists every tap, newest sample first."""
 
     formula = "H(z, u) = gain * sum over l and n of c[l][n] u^l z^-n, with l and n from 0"
+    has_gain = True
 
     coefficients: Array
     gain: float = 1.0
@@ -41,6 +42,9 @@ class FarrowFilter(Filter):
     def with_rows(self, values: Sequence[Array]) -> FarrowFilter:
         return FarrowFilter(np.array(values), self.gain)
 
+    def with_gain(self, gain: float) -> FarrowFilter:
+        return FarrowFilter(self.coefficients, gain)
+
     @property
     def is_tunable(self) -> bool:
         return self.subfilters > 1
@@ -56,6 +60,9 @@ class FarrowFilter(Filter):
 
     def transfer(self, variable: float) -> tuple[Array, Array]:
         return self.taps_at(variable), np.ones(1)
+
+    def polynomials(self) -> tuple[Array, Array]:
+        return self.gain * self.coefficients, np.ones((1, 1))
 
     def to_table(self) -> dict[str, Any]:
         return {"coefficients": self.coefficients.tolist(), "gain": self.gain}

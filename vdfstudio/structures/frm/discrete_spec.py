@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Self
 
 from pydantic import model_validator
@@ -9,6 +10,9 @@ from pydantic import model_validator
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import key
+from vdfstudio.structures.frm.filter import SUBFILTERS
+
+BITS_DETAILS = tuple(f"{name}_bits" for name in SUBFILTERS)
 
 
 class FrmDiscreteSpec(DiscreteSpec):
@@ -26,6 +30,22 @@ class FrmDiscreteSpec(DiscreteSpec):
     @property
     def word_lengths(self) -> tuple[int, int, int]:
         return self.subfilter_bits or (self.bits, self.bits, self.bits)
+
+    def for_row(self, row: int) -> Self:
+        return self.replace(bits=self.word_lengths[row], subfilter_bits=None)
+
+    def raisable_keys(self) -> list[str]:
+        has_short_words = min(self.word_lengths) < self.bits
+        return ["subfilter_bits"] * has_short_words + super().raisable_keys()
+
+    def found_details(self, met: Self) -> dict[str, float]:
+        return dict(zip(BITS_DETAILS, met.word_lengths, strict=True)) | super().found_details(met)
+
+    def tightened(self, details: Mapping[str, float]) -> Self:
+        if self.minimize != "bits" or not details.keys() >= set(BITS_DETAILS):
+            return super().tightened(details)
+        lengths = [details[name] for name in BITS_DETAILS]
+        return self.replace(minimize="error", bits=max(lengths), subfilter_bits=lengths)
 
     @model_validator(mode="after")
     def _check_word_lengths(self) -> Self:
