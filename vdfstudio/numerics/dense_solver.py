@@ -11,12 +11,13 @@ from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics import cones
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution
-from vdfstudio.numerics.factors import cholesky_factor, cholesky_solve
+from vdfstudio.numerics.definite import cholesky, cholesky_solve
 
 MAX_ITERATIONS = 100
 TO_BOUNDARY = 0.99  # of the longest step that stays inside the cones
 START_GAP = 6.0  # times the start's distance: starting well centred saves more steps than it adds
 RESIDUAL_WEIGHT = 0.05  # beside the duality gap: residuals move the objective much less than their size
+MAX_LOADING = 1e-7  # with more, the step is too far from Newton's to make progress
 USABLE_GAP = 1e-4  # where rounding ends the iteration early, a gap this small is still an answer
 
 
@@ -91,8 +92,9 @@ class _Iterate:
     def advance(self) -> bool:
         """Take one predictor-corrector step. False where rounding leaves no step to take."""
         scaling = cones.Scaling(self.slack, self.dual)
-        factor = cholesky_factor(self._normal_matrix(scaling.curvature()))
-        if factor is None:
+        try:
+            factor = cholesky(self._normal_matrix(scaling.curvature()).T, MAX_LOADING)
+        except SolverError:
             return False
         scaled_residual = scaling.shrink(self.primal_residual)
 

@@ -84,7 +84,7 @@ def test_the_two_back_ends_agree(changes):
 
 def test_cvxpy_takes_over_from_a_failing_dense_solver(monkeypatch):
     expected = peak(designed())
-    monkeypatch.setattr(dense_solver, "cholesky_factor", lambda _: None)
+    monkeypatch.setattr(dense_solver, "MAX_ITERATIONS", 1)
     rescued = designed()
     assert peak(rescued) == pytest.approx(expected, abs=0.01)
     assert "cvxpy took it over" in rescued.notes[0]

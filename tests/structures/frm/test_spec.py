@@ -2,7 +2,7 @@ import pytest
 
 from tests.structures.frm.reference import EDGES, frm_spec
 from vdfstudio.core.errors import InputError
-from vdfstudio.structures.frm.design.shortest import shortest
+from vdfstudio.structures.frm.design.plans import shortest
 from vdfstudio.structures.frm.response.geometry import Masking
 from vdfstudio.workflow.designing import design
 

@@ -9,13 +9,14 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
+from vdfstudio.numerics.bisection import Size
 from vdfstudio.structures.allpass.design.basis import Basis
 from vdfstudio.structures.allpass.design.goal import Goal
 from vdfstudio.structures.allpass.design.lee_2008 import design_by_paper
 from vdfstudio.structures.allpass.design.linearised import starting_design
 from vdfstudio.structures.allpass.design.nonlinear import can_meet, optimum
 from vdfstudio.structures.allpass.design.shifting import better_range
-from vdfstudio.structures.allpass.design.sizing import Size, smallest_size
+from vdfstudio.structures.allpass.design.sizing import smallest_size
 from vdfstudio.structures.allpass.design.sqp import Descent
 from vdfstudio.structures.allpass.figures import METRICS, RADIUS, phrase
 from vdfstudio.structures.allpass.filter import AllpassFilter
@@ -62,8 +63,8 @@ def _design_at(spec: AllpassSpec, size: Size, progress: Progress, start: Outcome
 def _first_design(spec: AllpassSpec, size: Size, progress: Progress) -> Outcome:
     """The linearised design: the result itself for the paper's methods, and the start for the others."""
     goal = Goal.of(spec)
-    order = min(size.order, math.ceil(math.log(SMALLEST_TAP) / math.log(goal.radius)))
-    basis = Basis.over(goal.region, order, size.degree, goal.radius)
+    order = min(size.length, math.ceil(math.log(SMALLEST_TAP) / math.log(goal.radius)))
+    basis = Basis.over(goal.region, order, size.rows, goal.radius)
     details = {}
     if spec.criterion in PAPER_CRITERIA:
         solution, details["phase_penalty"] = design_by_paper(spec, basis, progress)
@@ -85,7 +86,7 @@ def _design_smallest(spec: AllpassSpec, progress: Progress) -> Outcome:
     def suffices(size: Size) -> bool:
         if size not in trials:
             progress.update(
-                0.8 * len(trials) / (len(trials) + 6), f"Trying order {size.order}, degree {size.degree}"
+                0.8 * len(trials) / (len(trials) + 6), f"Trying order {size.length}, degree {size.rows}"
             )
             first = _first_design(spec, size, progress.muted())
             rounds = 0 if spec.criterion in PAPER_CRITERIA else None
@@ -100,7 +101,7 @@ def _design_smallest(spec: AllpassSpec, progress: Progress) -> Outcome:
         size = _most_promising(ratios)
         nearest = trials[size].filter
         if spec.criterion not in PAPER_CRITERIA:
-            rounds = max(HOPELESS_WORK // (size.order * size.degree), 1)
+            rounds = max(HOPELESS_WORK // (size.length * size.rows), 1)
             nearest = Descent(Goal.of(spec).meeting(limits), nearest, progress).after(rounds)
         return replace(trials[size], filter=nearest.padded(*size))
     outcome = _design_at(spec, size, progress.part(0.8, 1), trials[size])
@@ -110,8 +111,8 @@ def _design_smallest(spec: AllpassSpec, progress: Progress) -> Outcome:
 
 def _most_promising(ratios: dict[Size, float]) -> Size:
     """Where no size suffices: the highest order, at the lowest degree that comes near its best."""
-    order = max(size.order for size in ratios)
-    rivals = {size: ratio for size, ratio in ratios.items() if size.order == order}
+    order = max(size.length for size in ratios)
+    rivals = {size: ratio for size, ratio in ratios.items() if size.length == order}
     return min(size for size, ratio in rivals.items() if ratio <= NEAR_BEST * min(rivals.values()))
 
 

@@ -78,7 +78,7 @@ def _with_size(spec: FarrowSpec, solver: Solver, progress: Progress) -> FarrowSp
     if (obstacle := worst_obstacle(spec).error) >= spec.peak_limit:
         aim = spec.model_copy(update={"peak_limit_db": decibels(obstacle) + NEARLY_DB})
     size, is_enough = SizeSearch(aim, solver, progress).run()
-    sized = spec.replace(**size._asdict())
+    sized = spec.replace(taps=size.length, subfilters=size.rows)
     if is_enough or unknowns(sized) <= MAX_FOR_A_MISS:
         return sized
     return sized.replace(criterion="least-squares")  # nobody should wait minutes for a known failure

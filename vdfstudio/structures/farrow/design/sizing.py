@@ -8,13 +8,14 @@ the optimum never rising with one more subfilter or two more taps.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import law_at, law_range
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
+from vdfstudio.numerics.bisection import Size, cheapest_size
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.structures.farrow.design.criteria import SizedProblem
 from vdfstudio.structures.farrow.design.size_limits import most_taps
@@ -27,16 +28,6 @@ STALLED_RMS, STALLED_PEAK = 0.92, 0.98
 MAX_STALLS = 3  # in a row; they add subfilters, since an error that is even in δ gains from every other one
 RESOLVING_TAPS = 3.0  # over the narrowest band or gap: a shorter filter may stall without being stuck
 GROWING_SHARE = 0.3  # of the progress bar
-
-
-class Size(NamedTuple):
-    taps: int
-    subfilters: int
-
-    @property
-    def cost(self) -> tuple[int, int]:
-        """The number of coefficients; among equals, fewer subfilters need fewer multipliers."""
-        return self.taps * self.subfilters, self.subfilters
 
 
 class SizeSearch:
@@ -57,26 +48,16 @@ class SizeSearch:
             if self._refusal is not None and math.isinf(self._rms[best]):
                 raise self._refusal
             return best, False
-        counts = [self._spec.subfilters] if self._spec.subfilters else range(1, MAX_SUBFILTERS + 1)
-        for done, subfilters in enumerate(sorted(counts, key=lambda count: abs(count - best.subfilters))):
-            self._fraction = 1 - (1 - GROWING_SHARE) / (done + 1)
-            for parity in (0, 1):
-                best = self._cheaper(best, subfilters, parity)
-        return best, True
+        return cheapest_size(self._meets, best, self._chains(best.rows), is_near=True), True
 
-    def _cheaper(self, best: Size, subfilters: int, parity: int) -> Size:
-        lengths = [self._spec.taps] if self._spec.taps else range(1, most_taps(self._spec, subfilters) + 1)
-        sizes = [Size(taps, subfilters) for taps in lengths if taps % 2 == parity]
-        sizes = [size for size in sizes if size.cost < best.cost and self._is_allowed(size)]
-        if not sizes or not self._meets(sizes[-1]):
-            return best
-        # The answer is seldom far below, so gallop down before bisecting.
-        fails, meets, stride = -1, len(sizes) - 1, 1
-        while meets - fails > 1:
-            probe = max(meets - stride, (fails + meets) // 2)
-            fails, meets = (fails, probe) if self._meets(sizes[probe]) else (probe, meets)
-            stride *= 2
-        return sizes[meets]
+    def _chains(self, first_rows: int) -> Iterator[list[Size]]:
+        """The even and the odd lengths for each number of subfilters, the nearest to `first_rows` first."""
+        counts = [self._spec.subfilters] if self._spec.subfilters else range(1, MAX_SUBFILTERS + 1)
+        for done, rows in enumerate(sorted(counts, key=lambda count: abs(count - first_rows))):
+            self._fraction = 1 - (1 - GROWING_SHARE) / (done + 1)
+            for shortest in (2, 1):
+                sizes = (Size(taps, rows) for taps in range(shortest, MAX_DESIGNED_TAPS + 1, 2))
+                yield list(filter(self._is_allowed, sizes))
 
     def _grow(self) -> Size:
         size = best = self._first_size()
@@ -84,7 +65,7 @@ class SizeSearch:
         while not self._meets(size):
             if self._has_improved(size, best):
                 best, stalls = size, 0
-            elif size != best and (self._spec.taps or size.taps >= resolving):
+            elif size != best and (self._spec.taps or size.length >= resolving):
                 stalls += 1
             larger = self._next_size(size, stalled=stalls > 0 or math.isinf(self._rms[size]))
             if larger is None or (stalls >= MAX_STALLS and not math.isinf(self._peak[best])):
@@ -113,10 +94,10 @@ class SizeSearch:
         return Size(spec.taps or min(taps, most_taps(spec, subfilters)), subfilters)
 
     def _next_size(self, size: Size, stalled: bool) -> Size | None:
-        room = (most_taps(self._spec, size.subfilters) - size.taps) // 2
-        taps = size.taps + 2 * min(math.ceil(size.taps * (GROWTH - 1) / 2), room)
-        longer, deeper = Size(taps, size.subfilters), Size(size.taps, size.subfilters + 1)
-        both = Size(taps, size.subfilters + 1)
+        room = (most_taps(self._spec, size.rows) - size.length) // 2
+        taps = size.length + 2 * min(math.ceil(size.length * (GROWTH - 1) / 2), room)
+        longer, deeper = Size(taps, size.rows), Size(size.length, size.rows + 1)
+        both = Size(taps, size.rows + 1)
         steps = [both] if stalled and self._is_allowed(both) else [longer, deeper]
         return min(
             (step for step in steps if step != size and self._is_allowed(step)), key=self._fit, default=None
@@ -124,12 +105,12 @@ class SizeSearch:
 
     def _is_allowed(self, size: Size) -> bool:
         spec = self._spec
-        as_given = size == (spec.taps or size.taps, spec.subfilters or size.subfilters)
-        return as_given and size.subfilters <= MAX_SUBFILTERS and size.taps <= most_taps(spec, size.subfilters)
+        as_given = size == (spec.taps or size.length, spec.subfilters or size.rows)
+        return as_given and size.rows <= MAX_SUBFILTERS and size.length <= most_taps(spec, size.rows)
 
     def _problem(self, size: Size) -> SizedProblem:
         if self._latest is None or self._latest[0] != size:
-            self._progress.update(self._fraction, f"Trying {size.taps} taps × {size.subfilters} subfilters")
+            self._progress.update(self._fraction, f"Trying {size.length} taps × {size.rows} subfilters")
             self._latest = size, SizedProblem(self._spec, *size, self._solver, self._progress.muted())
         return self._latest[1]
 

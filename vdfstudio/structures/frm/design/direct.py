@@ -8,7 +8,7 @@ import numpy as np
 
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.frm.design.joint import WITHIN, minimax, reach
-from vdfstudio.structures.frm.design.shortest import shortest, with_parity
+from vdfstudio.structures.frm.design.plans import shortest, with_parity
 from vdfstudio.structures.frm.design.sqp import Iterate
 from vdfstudio.structures.frm.design.start import COMPLEMENT_MASK, MASK, least_squares, plain_point
 from vdfstudio.structures.frm.response.layout import Layout, Point

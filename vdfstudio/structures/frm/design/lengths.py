@@ -10,9 +10,8 @@ from itertools import permutations
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.frm.design.grid import Grid
 from vdfstudio.structures.frm.design.joint import WITHIN, reach
-from vdfstudio.structures.frm.design.plans import Plan, is_within_limits
+from vdfstudio.structures.frm.design.plans import Plan, is_within_limits, with_parity
 from vdfstudio.structures.frm.design.pnorm import Fit, fit
-from vdfstudio.structures.frm.design.shortest import with_parity
 from vdfstudio.structures.frm.response.layout import Layout, Lengths, Point
 from vdfstudio.structures.frm.response.target import target_of
 from vdfstudio.structures.frm.spec import FrmSpec

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from vdfstudio.structures.frm.design.shortest import with_parity
+from vdfstudio.numerics.bisection import least_passing
 from vdfstudio.structures.frm.design.start import first_point
 from vdfstudio.structures.frm.response.geometry import Edges, Masking
 from vdfstudio.structures.frm.response.layout import Layout, Lengths, Point
@@ -31,6 +32,16 @@ class Plan:
     def start(self, target: Target, lengths: Lengths | None = None) -> Point:
         layout = Layout(self.masking.factor, lengths or self.lengths)
         return first_point(layout, self.masking, target, self.swapped)
+
+
+def with_parity(length: float, parity: int) -> int:
+    """The nearest positive length that leaves this remainder on division by 2."""
+    return max(2 * round((length - parity) / 2) + parity, 2 - parity)
+
+
+def shortest(is_enough: Callable[[int], bool], guess: int, longest: int) -> int | None:
+    """The least length that is enough, of the same parity as `guess`."""
+    return least_passing(is_enough, range(2 - guess % 2, max(longest, guess) + 1, 2), guess)
 
 
 def is_within_limits(layout: Layout) -> bool:

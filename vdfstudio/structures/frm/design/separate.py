@@ -10,8 +10,7 @@ import numpy as np
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.frm.design.direct import equiripple
 from vdfstudio.structures.frm.design.joint import WITHIN, minimax
-from vdfstudio.structures.frm.design.plans import MAX_MULTIPLIERS, MAX_SPAN, Plan
-from vdfstudio.structures.frm.design.shortest import shortest
+from vdfstudio.structures.frm.design.plans import MAX_MULTIPLIERS, MAX_SPAN, Plan, shortest
 from vdfstudio.structures.frm.design.sqp import Iterate
 from vdfstudio.structures.frm.design.start import MASK, SHAPING, least_squares, mask_target
 from vdfstudio.structures.frm.response.geometry import Masking
