@@ -2,7 +2,7 @@
 
 import tracemalloc
 
-from tests.benchmarks.discrete_cases import cases, decibels, headline, quantized, with_time
+from tests.benchmarks.discrete_cases import cases, decibels, objective_of, quantized, with_time
 from tests.benchmarks.harness import baseline_seconds
 from vdfstudio.workflow.designing import design_ideal
 from vdfstudio.workflow.registry import make_spec
@@ -26,20 +26,22 @@ def searched_cases(page, baseline):
     )
     rows = []
     for case in (case for case in cases() if case.ideal.spec.discrete.method == "search"):
-        plain = [decibels(headline(quantized(case.ideal, method=method)[1])) for method in ("round", "greedy")]
+        plain = [
+            decibels(objective_of(quantized(case.ideal, method=method)[1])) for method in ("round", "greedy")
+        ]
         scaled = quantized(case.ideal, method="scaled-greedy")
         tree = quantized(case.ideal, method="branch-and-bound", effort="quick")
         seconds, ours = quantized(case.ideal)
-        held = headline(ours) <= case.highest and seconds <= MAX_BASELINES * baseline
+        held = objective_of(ours) <= case.highest and seconds <= MAX_BASELINES * baseline
         rows.append(
             [
                 f"`{case.name}`",
-                decibels(headline(case.ideal)),
+                decibels(objective_of(case.ideal)),
                 decibels(case.printed),
                 *plain,
                 with_time(*scaled),
                 with_time(*tree),
-                f"**{decibels(headline(ours))}** ({seconds:.1f} s)",
+                f"**{decibels(objective_of(ours))}** ({seconds:.1f} s)",
                 f"{seconds / baseline:.2f}",
                 f"{decibels(case.highest)}, {page.target(case.name, held)}",
             ]
@@ -53,7 +55,7 @@ def reproductions(page):
     rows = []
     for case in (case for case in cases() if case.ideal.spec.discrete.method != "search"):
         seconds, result = quantized(case.ideal)
-        verdict = page.target(case.name, case.lowest <= headline(result) <= case.highest)
+        verdict = page.target(case.name, case.lowest <= objective_of(result) <= case.highest)
         nodes = result.details.get("nodes", "–")
         rows.append([f"`{case.name}`", decibels(case.printed), with_time(seconds, result), nodes, verdict])
     page.table(["Case", "Paper", "Ours", "Nodes", "Target"], rows)
@@ -64,7 +66,7 @@ def fewest(page):
     ideal = design_ideal(make_spec(AUDIO | {"discrete": {"bits": 22}}))
     page.text(
         f"A 48 kHz fractional delay, within −80 dB up to 20 kHz. It takes {ideal.filter.size}, "
-        f"which reach {decibels(headline(ideal))} dB at full precision. The ceiling is 22 bits."
+        f"which reach {decibels(objective_of(ideal))} dB at full precision. The ceiling is 22 bits."
     )
     rows = []
     for minimize, count, gain_terms in [
@@ -104,7 +106,9 @@ def growth(page):
         tracemalloc.stop()
         stored = sum(map(len, ideal.structure.stored(ideal.spec, ideal.filter)))
         runs = [with_time(*quantized(ideal, method=method)) for method in ("scaled-greedy", "search")]
-        rows.append([taps * subfilters, stored, terms, decibels(headline(ideal)), *runs, f"{megabytes:.0f} MB"])
+        rows.append(
+            [taps * subfilters, stored, terms, decibels(objective_of(ideal)), *runs, f"{megabytes:.0f} MB"]
+        )
     page.table(["Coefficients", "Stored", "Terms", "Full precision", "Scaled greedy", "Search", "Memory"], rows)
 
 

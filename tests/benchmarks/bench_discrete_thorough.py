@@ -1,6 +1,6 @@
 """The search at thorough effort, against the best figures known for the published cases."""
 
-from tests.benchmarks.discrete_cases import cases, decibels, headline, quantized
+from tests.benchmarks.discrete_cases import cases, decibels, objective_of, quantized
 
 TITLE = "Discrete Farrow coefficients at thorough effort"
 WITHIN_DB = 0.05
@@ -15,8 +15,8 @@ def run(page):
     rows, reached = [], 0
     for case in (case for case in cases() if case.best_known is not None):
         seconds, result = quantized(case.ideal, effort="thorough")
-        reached += headline(result) <= case.best_known + WITHIN_DB
-        figures = case.best_known, headline(result), round(headline(result) - case.best_known, 2) + 0.0
+        reached += objective_of(result) <= case.best_known + WITHIN_DB
+        figures = case.best_known, objective_of(result), round(objective_of(result) - case.best_known, 2) + 0.0
         rows.append([f"`{case.name}`", *map(decibels, figures), f"{seconds:.0f} s"])
     page.table(["Case", "Best known", "Thorough", "Difference", "Time"], rows)
     verdict = page.target("thorough reaches the best known", reached >= WANTED_SHARE * len(rows))

@@ -46,7 +46,7 @@ def quantized(ideal, **rules):
     return cpu_seconds(lambda: quantize(replace(ideal, spec=spec)))
 
 
-def headline(design):
+def objective_of(design):
     return design.metrics[design.structure.objective(design.spec)]
 
 
@@ -55,4 +55,4 @@ def decibels(value):
 
 
 def with_time(seconds, design):
-    return f"{decibels(headline(design))} ({seconds:.1f} s)"
+    return f"{decibels(objective_of(design))} ({seconds:.1f} s)"

@@ -11,9 +11,9 @@ from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.fixedpoint.gains import NO_GAIN, GainRule
 from vdfstudio.quantization.fewest import Attempt, find_fewest
-from vdfstudio.quantization.problem import Equalities, Limit, Points, Problem, Quadratic, Surface
+from vdfstudio.quantization.problem import Equalities, ErrorRows, PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.engine import fewest_terms, search
-from vdfstudio.quantization.search.interface import Toolkit
+from vdfstudio.quantization.search.interface import SearchModel
 from vdfstudio.quantization.search.parabolas import Parabolas
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec as Rules
 
@@ -38,14 +38,14 @@ class Fit:
         return Quadratic.of_squares(self.rows, self.rows @ self.ideal - self.wanted, np.ones(len(self.rows)))
 
     def surface(self):
-        points = Points(self.rows[None], self.wanted[None])
-        return Surface(points, lambda filter, level: (np.abs(points.errors(filter)).max(), points[:0]))
+        points = ErrorRows(self.rows[None], self.wanted[None])
+        return PeakError(points, lambda filter, level: (np.abs(points.errors(filter)).max(), points[:0]))
 
-    def tools(self, error, gain=NO_GAIN, **more):
-        return Toolkit.of(Problem(self.ideal, error, gain, **more), self.rules)
+    def model(self, error, gain=NO_GAIN, **more):
+        return SearchModel.of(Problem(self.ideal, error, gain, **more), self.rules)
 
     def searched(self, error, progress=SILENT, **more):
-        return search(self.tools(error, **more), self.rules, progress)
+        return search(self.model(error, **more), self.rules, progress)
 
 
 RULES = [{}, {"total_terms": 4}, {"terms_per_coefficient": 1}]
@@ -75,7 +75,7 @@ def test_a_free_gain_finds_the_least_energy_over_all_gains():
 def test_a_limit_excludes_the_filter_of_least_energy():
     fit = next(fit for fit in map(Fit, range(20)) if fit.peaks[fit.energies.argmin()] > 1.05 * fit.peaks.min())
     level = 1.02 * fit.peaks.min()
-    best = fit.searched(fit.energy(), limits=(Limit(fit.surface(), level, 1e-3 * level),))
+    best = fit.searched(fit.energy(), limits=(PeakLimit(fit.surface(), level, 1e-3 * level),))
     assert best.keeps_rules
     assert best.error == pytest.approx(fit.energies[fit.peaks <= level].min())
 
@@ -90,7 +90,7 @@ def test_an_equality_is_kept():
 def test_the_fewest_terms_within_a_peak_are_found():
     fit = Fit(5)
     goal, start = 3 * fit.peaks.min(), fit.searched(fit.surface())
-    best = fewest_terms(fit.tools(fit.surface()), fit.rules, start, goal**2)
+    best = fewest_terms(fit.model(fit.surface()), fit.rules, start, goal**2)
     assert best.error <= goal**2
     assert best.terms == fit.terms[fit.peaks <= goal].min() < start.terms
 
@@ -105,8 +105,8 @@ def test_reports_improve_and_end_with_the_result():
 
 def test_the_line_search_agrees_with_a_scan_of_gains():
     random = np.random.default_rng(7)
-    points = Points(random.normal(size=(2, 40, 3)), np.zeros((2, 40)))
-    points = Points(points.rows, points.rows @ np.ones(3))
+    points = ErrorRows(random.normal(size=(2, 40, 3)), np.zeros((2, 40)))
+    points = ErrorRows(points.rows, points.rows @ np.ones(3))
     filters = 1.03 + 0.02 * random.normal(size=(10, 3))
     curves = Parabolas.of_points(points, filters)
     scanned = np.min(

@@ -35,7 +35,7 @@ def test_rounding_finds_the_nearest_member(base, terms):
 def test_priced_neighbours_hold_the_nearest_for_each_count_of_terms(listed):
     rules = Rules(bits=8)
     members = coefficient_set(rules) if listed else CoefficientSet(Alphabet.of(rules), None, 1.0)
-    values, costs = members.around(TARGETS, 0.0, priced=True)
+    values, costs = members.around(TARGETS, 0.0, counts_terms=True)
     assert (count_terms(values, rules) <= costs)[values < ABSENT].all()
     for terms in range(6):
         offered = distances(np.where(costs <= terms, values, ABSENT))
@@ -47,7 +47,7 @@ def test_priced_neighbours_hold_the_nearest_for_each_count_of_terms(listed):
 def test_neighbours_at_32_bits_keep_the_rules(base, terms):
     rules = Rules(bits=32, base=base, terms_per_coefficient=terms)
     members = coefficient_set(rules)
-    values, costs = members.around(TARGETS, 0.0, priced=True)
+    values, costs = members.around(TARGETS, 0.0, counts_terms=True)
     real = values < ABSENT
     assert np.abs(values[real]).max() <= 1
     assert (values[real] % members.step == 0).all()

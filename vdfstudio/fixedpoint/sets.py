@@ -57,7 +57,7 @@ class CoefficientSet:
 
     def nearest(self, targets: Array) -> Array:
         """Rounds each of a vector of numbers to the set."""
-        values = self.around(targets, 0.0, priced=False)[0]
+        values = self.around(targets, 0.0, counts_terms=False)[0]
         return np.take_along_axis(values, np.abs(values - targets).argmin(axis=0)[None], 0)[0] + 0.0
 
     def nearest_term(self, targets: Array) -> Array:
@@ -72,14 +72,14 @@ class CoefficientSet:
         shrink = (3.0 * (1 + len(self.alphabet.base))) ** self.most_terms
         return np.maximum(self.step, 4 * np.abs(targets) / shrink)
 
-    def around(self, targets: Array, tolerance: float, priced: bool) -> tuple[Array, Array]:
+    def around(self, targets: Array, tolerance: float, counts_terms: bool) -> tuple[Array, Array]:
         """Members near each target (a column each) and bounds on their terms, padded with `ABSENT`.
 
-        Where terms are `priced`, the columns hold the nearest members for each count of terms, zero
+        Where terms are `counts_terms`, the columns hold the nearest members for each count of terms, zero
         included. Members that only get closer than `tolerance` may be left out.
         """
         targets = targets.clip(-self.largest, self.largest)
-        if self.most_terms is None and not priced:
+        if self.most_terms is None and not counts_terms:
             values = (np.floor(targets / self.step) + np.arange(-1, 3)[:, None]) * self.step
             costs = np.zeros(values.shape, np.int64)
         else:
@@ -126,8 +126,8 @@ class ListedSet(CoefficientSet):
         span = self.values.take(above + 1, mode="clip") - self.values.take(above - 2, mode="clip")
         return np.maximum(span / 3, self.step)
 
-    def around(self, targets: Array, tolerance: float, priced: bool) -> tuple[Array, Array]:
-        values, costs = self._priced_table if priced else self._plain_table
+    def around(self, targets: Array, tolerance: float, counts_terms: bool) -> tuple[Array, Array]:
+        values, costs = self._table_by_terms if counts_terms else self._plain_table
         gaps = self.values.searchsorted(targets)
         return values.take(gaps, axis=1), costs.take(gaps, axis=1)
 
@@ -136,7 +136,7 @@ class ListedSet(CoefficientSet):
         return self._table(self._two_each_side())
 
     @cached_property
-    def _priced_table(self) -> tuple[Array, Array]:
+    def _table_by_terms(self) -> tuple[Array, Array]:
         places, rows = np.arange(len(self.values)), [self._two_each_side()]
         for count in np.unique(self._costs):
             cheap = np.r_[-1, places[self._costs <= count], -1]

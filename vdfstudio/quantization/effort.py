@@ -1,4 +1,4 @@
-"""Amounts of work. Steps are priced by their sizes, never timed, so a spec always gives the same filter."""
+"""Amounts of work. Steps are counts_terms by their sizes, never timed, so a spec always gives the same filter."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ PER_MOVED_NUMBER = 1e-3
 
 @dataclass(frozen=True)
 class Effort:
-    """The work allowed, the filters kept at first, and the beam's width without and with a price on terms."""
+    """The work allowed, the filters kept at first, and the beam's width without and with a multiplier on terms."""
 
     work: float
     pool: int
     width: int
-    priced_width: int
+    budget_width: int
 
 
 EFFORTS = {
@@ -73,5 +73,5 @@ class Work:
         if inverses:
             self.done += 12 * size + 2 * PER_MULTIPLY_ADD * size**3 * (size <= 700)
 
-    def add_polish(self, size: int, pairs: int) -> None:
+    def add_two_opt(self, size: int, pairs: int) -> None:
         self.done += 400 + 2 * size + 0.02 * pairs

@@ -47,7 +47,7 @@ class Quadratic:
 
 
 @dataclass(frozen=True)
-class Points:
+class ErrorRows:
     """The errors rows·h − wanted at some points. The first axis has one real part, or real and imaginary."""
 
     rows: Array  # parts × points × coefficients
@@ -56,8 +56,8 @@ class Points:
     def __len__(self) -> int:
         return self.wanted.shape[1]
 
-    def __getitem__(self, chosen: Array | slice) -> Points:
-        return Points(self.rows[:, chosen], self.wanted[:, chosen])
+    def __getitem__(self, chosen: Array | slice) -> ErrorRows:
+        return ErrorRows(self.rows[:, chosen], self.wanted[:, chosen])
 
     def responses(self, coefficients: Array) -> Array:
         """Parts × filters × points, for a filter in each row."""
@@ -98,20 +98,20 @@ class Points:
 
 
 # Takes a filter and a level. Returns its true peak, and the points of its local peaks above the level.
-PeakFinder = Callable[[Array, float], tuple[float, Points]]
+PeakFinder = Callable[[Array, float], tuple[float, ErrorRows]]
 
 
-class Surface:
+class PeakError:
     """An error over a continuous region, sampled on a grid that gains the true peaks of good filters."""
 
-    def __init__(self, grid: Points, find_peaks: PeakFinder) -> None:
+    def __init__(self, grid: ErrorRows, find_peaks: PeakFinder) -> None:
         self._find_peaks, self._first_size = find_peaks, len(grid)
         self._room = min(int(MAX_GROWTH * len(grid)), MAX_ADDED_POINTS)
-        self._store = Points(*(_lengthened(array, self._room) for array in (grid.rows, grid.wanted)))
+        self._store = ErrorRows(*(_lengthened(array, self._room) for array in (grid.rows, grid.wanted)))
         self._added = 0
 
     @property
-    def points(self) -> Points:
+    def points(self) -> ErrorRows:
         return self._store[: self._first_size + min(self._added, self._room)]
 
     def true_peak(self, coefficients: Array, level: float) -> float:
@@ -131,10 +131,10 @@ def _lengthened(array: Array, extra: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Limit:
+class PeakLimit:
     """The surface should stay at or below `level`. The search aims at `level − margin`."""
 
-    surface: Surface
+    surface: PeakError
     level: float
     margin: float
 
@@ -161,7 +161,7 @@ class Problem:
     """
 
     ideal: Array
-    error: Quadratic | Surface
+    error: Quadratic | PeakError
     gain: GainRule = NO_GAIN
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[PeakLimit, ...] = ()
     equalities: Equalities | None = None

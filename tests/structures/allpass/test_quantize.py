@@ -28,8 +28,8 @@ def test_round_is_numpys_rounding():
 def test_the_search_beats_rounding(criterion):
     result = quantized({"criterion": criterion}, bits=8)
     rounded = AllpassFilter(np.round(result.filter.coefficients * 256) / 256)
-    headline = result.spec.objective
-    assert assert_measured_truly(result)[headline] < 0.8 * figures(result.spec, rounded)[headline]
+    objective = result.spec.objective
+    assert assert_measured_truly(result)[objective] < 0.8 * figures(result.spec, rounded)[objective]
     assert not (result.discrete.coefficients * 256 % 1).any()
 
 

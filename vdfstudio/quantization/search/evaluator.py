@@ -9,7 +9,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import TINY, Limit, Points, Problem, Quadratic, Surface
+from vdfstudio.quantization.problem import TINY, ErrorRows, PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.parabolas import Parabolas
 
 # A filter that breaks a limit or an equality wins only if its error is 20 dB lower.
@@ -21,7 +21,7 @@ SMALLEST_GAIN = 1e-4
 # Screening: a few filters on every point show where the errors are large; all are then tried there.
 SCOUTS = 6
 FINALISTS = 12
-FEWEST_HOT_POINTS = 48
+MIN_ACTIVE_POINTS = 48
 # The grid is trusted when it under-reads the true peak by less than 0.002 dB.
 GRID_TOLERANCE = 1 + 2e-4
 MAX_REFITS = 4
@@ -74,23 +74,23 @@ def _by_score(scores: Array, terms: Array) -> Array:
     return scores
 
 
-class Judge:
+class LinearEvaluator:
     """Ranks filters on the sampled surfaces, and confirms the best between the samples."""
 
     def __init__(self, problem: Problem, work: Work) -> None:
         self.problem, self.work = problem, work
-        peak = [problem.error] if isinstance(problem.error, Surface) else []
+        peak = [problem.error] if isinstance(problem.error, PeakError) else []
         self._surfaces = peak + [limit.surface for limit in problem.limits]
 
     def rank(self, batch: Batch, merits: Merits = _by_score, fit_gain: bool = True) -> list[Candidate]:
         """The most promising filters of a batch, best first."""
         samples = [surface.points for surface in self._surfaces]
-        if fit_gain and self.problem.gain.is_free and isinstance(self.problem.error, Surface):
+        if fit_gain and self.problem.gain.is_free and isinstance(self.problem.error, PeakError):
             batch = _with_rough_gains(batch, samples[0][::SPARSE_STRIDE])
         if samples and len(batch) > 2 * FINALISTS:
             scouts = batch[:: len(batch) // SCOUTS]
-            hot = [self._hot_points(points, scouts.values * scouts.gains[:, None]) for points in samples]
-            gains, _, bounds = self._score(batch.values, batch.gains, hot, fit_gain)
+            active = [self._active_points(points, scouts.values * scouts.gains[:, None]) for points in samples]
+            gains, _, bounds = self._score(batch.values, batch.gains, active, fit_gain)
             finalists = np.argsort(merits(bounds, batch.terms), kind="stable")[:FINALISTS]
             batch = replace(batch, gains=gains)[finalists]
         gains, errors, scores = self._score(batch.values, batch.gains, samples, fit_gain)
@@ -140,7 +140,7 @@ class Judge:
     def _measured(self, candidate: Candidate) -> Candidate:
         problem, coefficients = self.problem, candidate.coefficients
         error = candidate.error
-        if isinstance(problem.error, Surface):
+        if isinstance(problem.error, PeakError):
             error = problem.error.true_peak(coefficients, (GRID_TOLERANCE * error) ** 0.5) ** 2
         peaks = [
             np.array([limit.surface.true_peak(coefficients, limit.level - limit.margin / 2)])
@@ -151,14 +151,14 @@ class Judge:
         penalty = self._penalty(coefficients[None], peaks)[0]
         return replace(candidate, error=error, score=float(error * penalty))
 
-    def _hot_points(self, points: Points, scouts: Array) -> Points:
+    def _active_points(self, points: ErrorRows, scouts: Array) -> ErrorRows:
         powers = points.powers(scouts)
-        heat = (powers / (powers.max(axis=1, keepdims=True) + TINY)).max(axis=0)
-        count = max(FEWEST_HOT_POINTS, len(points) // 8)
-        return points[np.argsort(-heat, kind="stable")[:count]]
+        nearness = (powers / (powers.max(axis=1, keepdims=True) + TINY)).max(axis=0)
+        count = max(MIN_ACTIVE_POINTS, len(points) // 8)
+        return points[np.argsort(-nearness, kind="stable")[:count]]
 
     def _score(
-        self, values: Array, gains: Array, samples: list[Points], fit_gain: bool
+        self, values: Array, gains: Array, samples: list[ErrorRows], fit_gain: bool
     ) -> tuple[Array, Array, Array]:
         """Gains, errors and scores. Every power is a parabola in the relative change of the gain."""
         problem, coefficients = self.problem, values * gains[:, None]
@@ -206,7 +206,7 @@ class Judge:
         return penalty
 
 
-def _with_rough_gains(batch: Batch, points: Points) -> Batch:
+def _with_rough_gains(batch: Batch, points: ErrorRows) -> Batch:
     """Least-squares gains. The beam lets a gain drift much further than a line search should have to go."""
     responses = points.responses(batch.values)
     overlap = np.einsum("pfi,pi->f", responses, points.wanted)
@@ -214,7 +214,7 @@ def _with_rough_gains(batch: Batch, points: Points) -> Batch:
     return replace(batch, gains=np.where(np.abs(gains / batch.gains - 1) < 0.5, gains, batch.gains))
 
 
-def _within(limit: Limit, curve: Parabolas, change: Array) -> Array:
+def _within(limit: PeakLimit, curve: Parabolas, change: Array) -> Array:
     """The nearest change of gain that keeps the limit; where none does, about the least excess."""
     lowest, highest = curve.interval_below((limit.level - limit.margin) ** 2)
     return np.where(lowest <= highest, np.minimum(np.maximum(change, lowest), highest), (lowest + highest) / 2)

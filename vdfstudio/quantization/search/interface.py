@@ -10,15 +10,15 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.fixedpoint.gains import NO_GAIN, GainRule
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import Problem, Surface
-from vdfstudio.quantization.search.evaluator import Batch, Candidate, Judge, Merits
-from vdfstudio.quantization.search.parameters import Recipe
-from vdfstudio.quantization.search.surrogate import Bowl
-from vdfstudio.quantization.search.surrogate_builder import Modeller
+from vdfstudio.quantization.problem import PeakError, Problem
+from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator, Merits
+from vdfstudio.quantization.search.parameters import SearchParameters
+from vdfstudio.quantization.search.surrogate import Surrogate
+from vdfstudio.quantization.search.surrogate_builder import SurrogateBuilder
 
 
-class Scorer(Protocol):
-    """See `Judge`. Errors and scores are powers."""
+class Evaluator(Protocol):
+    """See `LinearEvaluator`. Errors and scores are powers."""
 
     def rank(self, batch: Batch, merits: Merits = ...) -> list[Candidate]: ...
 
@@ -27,41 +27,41 @@ class Scorer(Protocol):
     def confirm(self, candidate: Candidate, fit_gain: bool = ...) -> Candidate: ...
 
 
-class BowlMaker(Protocol):
-    """See `Modeller`. A bowl is in the units of the error."""
+class SurrogateSource(Protocol):
+    """See `SurrogateBuilder`. A surrogate is in the units of the error."""
 
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float: ...
 
-    def restart(self, recipe: Recipe) -> None: ...
+    def restart(self, parameters: SearchParameters) -> None: ...
 
-    def learn(self, bowl: Bowl | None, candidates: Sequence[Candidate]) -> None: ...
+    def learn(self, surrogate: Surrogate | None, candidates: Sequence[Candidate]) -> None: ...
 
-    def bowl(self, recipe: Recipe, is_priced: bool) -> Bowl: ...
+    def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate: ...
 
 
 @dataclass(frozen=True)
-class Toolkit:
-    """Serves one search. The judge and the modeller charge their steps to `work`."""
+class SearchModel:
+    """Serves one search. The evaluator and the builder charge their steps to `work`."""
 
     ideal: Array
     work: Work
-    judge: Scorer
-    modeller: BowlMaker
-    # Whether `learn` changes the next bowl, so that repeating a pass is worth it.
+    evaluator: Evaluator
+    builder: SurrogateSource
+    # Whether `learn` changes the next surrogate, so that repeating a pass is worth it.
     learns: bool
     gain: GainRule = NO_GAIN
     has_limits: bool = False
     has_equalities: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, rules: DiscreteSpec) -> Toolkit:
+    def of(cls, problem: Problem, rules: DiscreteSpec) -> SearchModel:
         work = Work.allowed(rules.effort, len(problem.ideal))
         return cls(
             problem.ideal,
             work,
-            Judge(problem, work),
-            Modeller(problem, work),
-            isinstance(problem.error, Surface),
+            LinearEvaluator(problem, work),
+            SurrogateBuilder(problem, work),
+            isinstance(problem.error, PeakError),
             problem.gain,
             bool(problem.limits),
             problem.equalities is not None,

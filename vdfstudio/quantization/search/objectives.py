@@ -14,7 +14,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.quantization.problem import TINY
 from vdfstudio.quantization.search.evaluator import Candidate
-from vdfstudio.quantization.search.m_algorithm import NEPERS_PER_TERM_EACH, NO_BUDGET
+from vdfstudio.quantization.search.m_algorithm import LOG_POWER_PER_TERM, NO_BUDGET
 
 # Spending 1 % over the budget must lower the rounding error by this many %, at the start and at the end.
 OVERSPENDING_COST = (8.0, 80.0)
@@ -24,7 +24,7 @@ MISS_COST = (1.5, 8.0)
 
 
 @dataclass(frozen=True)
-class Aim(ABC):
+class Objective(ABC):
     """`floor` is a lower bound on the error, and `ceiling` the most terms that a result may have."""
 
     floor: float
@@ -32,7 +32,7 @@ class Aim(ABC):
 
     @property
     @abstractmethod
-    def prices_terms(self) -> bool:
+    def counts_terms(self) -> bool:
         """Whether fewer terms are worth anything."""
 
     @abstractmethod
@@ -65,11 +65,11 @@ class Aim(ABC):
 
 
 @dataclass(frozen=True)
-class LeastError(Aim):
+class LeastError(Objective):
     enough: float
 
     @property
-    def prices_terms(self) -> bool:
+    def counts_terms(self) -> bool:
         return self.ceiling is not None
 
     def merits(self, scores: Array, terms: Array, fraction: float) -> Array:
@@ -98,14 +98,14 @@ class LeastError(Aim):
 
 
 @dataclass(frozen=True)
-class FewestTerms(Aim):
+class FewestTerms(Objective):
     """`goal` is the largest score allowed, and `size` the number of coefficients."""
 
     goal: float
     size: int
 
     @property
-    def prices_terms(self) -> bool:
+    def counts_terms(self) -> bool:
         return True
 
     def merits(self, scores: Array, terms: Array, fraction: float) -> Array:
@@ -136,7 +136,7 @@ class FewestTerms(Aim):
         """The further terms that would bring each score to the goal. Rounding adds to a peak's amplitude."""
         room = max(self.goal**0.5 - self.floor**0.5, 1e-4 * self.goal**0.5)
         excess = np.maximum((np.sqrt(scores) - self.goal**0.5) / (room + TINY), -0.99)
-        return np.log1p(excess) * np.clip(terms / 2, 1, self.size) / NEPERS_PER_TERM_EACH
+        return np.log1p(excess) * np.clip(terms / 2, 1, self.size) / LOG_POWER_PER_TERM
 
 
 def _between(ends: tuple[float, float], fraction: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.quantization.problem import TINY, Points, Quadratic
+from vdfstudio.quantization.problem import TINY, ErrorRows, Quadratic
 
 # Each step of the line search about halves the bracket, or lands on the corner. Many filters are only screened.
 GAIN_STEPS, SCREENING_STEPS = 9, 4
@@ -23,7 +23,7 @@ class Parabolas:
     square: Array
 
     @classmethod
-    def of_points(cls, points: Points, coefficients: Array) -> Parabolas:
+    def of_points(cls, points: ErrorRows, coefficients: Array) -> Parabolas:
         responses = points.responses(coefficients)
         errors = responses - points.wanted[:, None]
         pairs = (errors, errors), (errors, responses), (responses, responses)
@@ -32,10 +32,10 @@ class Parabolas:
     @classmethod
     def of_energy(cls, energy: Quadratic, coefficients: Array, ideal: Array) -> Parabolas:
         deviations = coefficients - ideal
-        bent = deviations @ energy.hessian
-        constant = energy.value + ((bent + 2 * energy.gradient) * deviations).sum(axis=1)
-        linear = ((bent + energy.gradient) * coefficients).sum(axis=1)
-        square = ((bent + energy.hessian @ ideal) * coefficients).sum(axis=1)
+        weighted = deviations @ energy.hessian
+        constant = energy.value + ((weighted + 2 * energy.gradient) * deviations).sum(axis=1)
+        linear = ((weighted + energy.gradient) * coefficients).sum(axis=1)
+        square = ((weighted + energy.hessian @ ideal) * coefficients).sum(axis=1)
         return cls(constant[:, None], linear[:, None], np.maximum(square, 0.0)[:, None])
 
     def highest(self, x: Array) -> Array:

@@ -18,16 +18,16 @@ KEPT_SHARE = 0.7  # the chance that a child keeps each of its parent's settings
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """How a bowl is built and searched."""
+class SearchParameters:
+    """How a surrogate is built and searched."""
 
     # The error that one term is worth; without a budget, the error that rounding one value adds.
-    price: float
+    multiplier: float
     # The error that the pass hopes to reach, as a power.
     error: float = 0.0
     # How evenly a peak error's weight is spread, rather than put on the optimum's highest points.
     evenness: float = 0.3
-    # From 0 to 1: how far the centre of the bowl moves from the ideal, away from its highest points.
+    # From 0 to 1: how far the centre of the surrogate moves from the ideal, away from its highest points.
     recentring: float = 0.0
     # The cost of moving by the largest coefficient, in units of the whole rounding error.
     ridge: float = 0.1
@@ -40,7 +40,7 @@ class Recipe:
     # Whether plain words are searched in a reduced basis.
     reduces: bool = True
 
-    def mutated(self, random: np.random.Generator) -> Recipe:
+    def mutated(self, random: np.random.Generator) -> SearchParameters:
         drawn: dict[str, Any] = {name: log_uniform(random, *ends) for name, ends in RANGES.items()}
         drawn |= {
             "recentring": float(np.clip(random.uniform(-0.5, 2), 0, 1)),

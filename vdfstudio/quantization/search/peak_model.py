@@ -13,8 +13,8 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import TINY, Quadratic, Surface
-from vdfstudio.quantization.search.parameters import Recipe
+from vdfstudio.quantization.problem import TINY, PeakError, Quadratic
+from vdfstudio.quantization.search.parameters import SearchParameters
 
 LAWSON_STEPS = 30
 LAWSON_SHARE = 0.06  # of the work, at most
@@ -25,15 +25,15 @@ SMALLEST_GAP = 1e-4  # of the optimum's peak
 # Each pass multiplies a point's weight by (the share of its slack that was used² + floor)^exponent.
 LEARNING_EXPONENT = 0.3
 LEARNING_FLOOR = 0.05
-# The barrier stands this many gaps above the optimum, times the root of the recipe's evenness.
+# The barrier stands this many gaps above the optimum, times the root of the parameters's evenness.
 BARRIER_GAPS = 3.0
 PUSH = 0.5  # of the gap: the most by which the centre backs away from the tightest points
 
 
-class SlackModel:
+class ReweightedPeakModel:
     """`optimum` is the best full-precision filter known: the ideal, unless `settle` finds a better."""
 
-    def __init__(self, surface: Surface, ideal: Array, work: Work) -> None:
+    def __init__(self, surface: PeakError, ideal: Array, work: Work) -> None:
         self._surface, self._ideal, self._work = surface, ideal, work
         self.optimum, self._boosts = ideal, np.ones(0)
 
@@ -71,16 +71,16 @@ class SlackModel:
         boosts = self._all_boosts() * (_relative(used.mean(axis=0)) + LEARNING_FLOOR) ** LEARNING_EXPONENT
         self._boosts = boosts / boosts.mean()
 
-    def quadratic(self, recipe: Recipe) -> Quadratic:
+    def quadratic(self, parameters: SearchParameters) -> Quadratic:
         points = self._surface.points
         errors = points.errors(self.optimum)
         sizes = np.sqrt((errors**2).sum(axis=0))
-        gap = max(recipe.error**0.5 - sizes.max(), SMALLEST_GAP * sizes.max(), 1e-100)
-        barrier = sizes.max() + BARRIER_GAPS * recipe.evenness**0.5 * gap
+        gap = max(parameters.error**0.5 - sizes.max(), SMALLEST_GAP * sizes.max(), 1e-100)
+        barrier = sizes.max() + BARRIER_GAPS * parameters.evenness**0.5 * gap
         slacks = barrier - sizes
         weights = self._all_boosts() * (gap / slacks) ** 2
         weights /= weights.sum()
-        push = PUSH * recipe.recentring * gap * gap / slacks * np.minimum(sizes / slacks, 1)
+        push = PUSH * parameters.recentring * gap * gap / slacks * np.minimum(sizes / slacks, 1)
         self._work.add_gram(2 * points.wanted.size, len(self._ideal))
         return points.polar_squares(
             errors, self._ideal - self.optimum, push, weights, weights * slacks / barrier

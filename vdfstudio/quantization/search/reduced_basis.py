@@ -15,8 +15,8 @@ from vdfstudio.numerics.definite import solve
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.search.evaluator import Batch
 from vdfstudio.quantization.search.lll import reduced_basis
-from vdfstudio.quantization.search.m_algorithm import Beam
-from vdfstudio.quantization.search.surrogate import Bowl
+from vdfstudio.quantization.search.m_algorithm import MAlgorithm
+from vdfstudio.quantization.search.surrogate import Surrogate
 
 MAX_REDUCED = 600  # coefficients: past this one reduction takes seconds
 REDUCTION_SHARE = 0.25  # of the work: the basis is brought up to date no more often
@@ -24,7 +24,7 @@ LARGEST_ENTRY = 2.0**20  # of a basis that is still exact, and of any use
 ORDER_JITTER = 0.3
 
 
-class WordLattice:
+class ReducedBasisSearch:
     """Searches in a reduced basis, which it keeps from pass to pass."""
 
     def __init__(self, members: CoefficientSet, size: int, work: Work, check: Callable[[], None]) -> None:
@@ -35,8 +35,8 @@ class WordLattice:
 
     def solve(
         self,
-        bowl: Bowl,
-        price: float,
+        surrogate: Surrogate,
+        multiplier: float,
         gain: float,
         origin: Array,
         free: Array,
@@ -45,17 +45,17 @@ class WordLattice:
     ) -> Batch:
         """Filters that differ from the values `origin` along the axes marked `free`. There may be none."""
         members, size = self._members, len(origin)
-        bowl = _held_in_range(bowl, gain * members.largest, gain * members.step, price)
+        surrogate = _held_in_range(surrogate, gain * members.largest, gain * members.step, multiplier)
         self._work.add_factoring(size, 2)
-        self._reduce(bowl.hessian)
+        self._reduce(surrogate.hessian)
         axes = self._basis[:, free] * (members.step / self._counting.step)
-        pull = axes.T @ bowl.hessian
+        pull = axes.T @ surrogate.hessian
         hessian = pull @ axes
-        turned = Bowl(hessian, solve(hessian, pull @ (bowl.centre - gain * origin)))
+        turned = Surrogate(hessian, solve(hessian, pull @ (surrogate.centre - gain * origin)))
         urgency = np.exp(random.normal(0, ORDER_JITTER, len(hessian)))
-        lattice = turned.lattice(urgency, 0.0, 0.0, self._work)
-        leaves = Beam(self._counting, width, price, None).run(
-            lattice, np.array([gain]), self._work, self._check
+        factored = turned.factored(urgency, 0.0, 0.0, self._work)
+        leaves = MAlgorithm(self._counting, width, multiplier, None).run(
+            factored, np.array([gain]), self._work, self._check
         )
         values = origin + leaves.values @ axes.T
         in_range = np.flatnonzero(np.abs(values).max(axis=1) <= members.largest)
@@ -71,9 +71,11 @@ class WordLattice:
         self._next_reduction = before + (self._work.done - before) / REDUCTION_SHARE
 
 
-def _held_in_range(bowl: Bowl, largest: float, step: float, price: float) -> Bowl:
+def _held_in_range(surrogate: Surrogate, largest: float, step: float, multiplier: float) -> Surrogate:
     """Adds a spring to each coefficient, stiff enough that rounding rarely takes it out of range."""
-    inside = bowl.centre.clip(-largest, largest)
-    springs = 4 * price / np.maximum(largest - np.abs(inside), step / 4) ** 2
-    hessian = bowl.hessian + np.diag(springs)
-    return Bowl(hessian, bowl.centre + solve(hessian, springs * (inside - bowl.centre)), bowl.curvature)
+    inside = surrogate.centre.clip(-largest, largest)
+    springs = 4 * multiplier / np.maximum(largest - np.abs(inside), step / 4) ** 2
+    hessian = surrogate.hessian + np.diag(springs)
+    return Surrogate(
+        hessian, surrogate.centre + solve(hessian, springs * (inside - surrogate.centre)), surrogate.curvature
+    )

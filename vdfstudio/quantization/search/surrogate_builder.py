@@ -1,4 +1,4 @@
-"""Turns a problem into bowls: peaks become weighted squares, limits a barrier, equalities stiff springs."""
+"""Turns a problem into surrogates: peaks become weighted squares, limits a barrier, equalities stiff springs."""
 
 from __future__ import annotations
 
@@ -9,27 +9,27 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.definite import solve
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import TINY, Problem, Quadratic, Surface
+from vdfstudio.quantization.problem import TINY, PeakError, Problem, Quadratic
 from vdfstudio.quantization.search.barrier import Barrier
 from vdfstudio.quantization.search.evaluator import Candidate
-from vdfstudio.quantization.search.parameters import Recipe
-from vdfstudio.quantization.search.peak_model import SlackModel
-from vdfstudio.quantization.search.surrogate import Bowl
+from vdfstudio.quantization.search.parameters import SearchParameters
+from vdfstudio.quantization.search.peak_model import ReweightedPeakModel
+from vdfstudio.quantization.search.surrogate import Surrogate
 
 # Of each diagonal entry: directions flatter than this are lost in the rounding of the Hessian.
 ROUNDING_RIDGE = 1e-13
-# Where terms have a price, the look-ahead already keeps values small, and a full ridge costs terms.
-PRICED_RIDGE = 0.01
+# Where terms have a multiplier, the look-ahead already keeps values small, and a full ridge costs terms.
+BUDGET_RIDGE = 0.01
 EQUALITY_STIFFNESS = 1e4  # times the mean curvature of the error
 
 
-class Modeller:
-    """Builds the bowls of one problem. The weights of a peak error follow the errors seen."""
+class SurrogateBuilder:
+    """Builds the surrogates of one problem. The weights of a peak error follow the errors seen."""
 
     def __init__(self, problem: Problem, work: Work) -> None:
         self.problem, self.work = problem, work
         error = problem.error
-        self._peak = SlackModel(error, problem.ideal, work) if isinstance(error, Surface) else None
+        self._peak = ReweightedPeakModel(error, problem.ideal, work) if isinstance(error, PeakError) else None
         self._barrier = Barrier(problem.limits, problem.ideal, work) if problem.limits else None
 
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
@@ -42,29 +42,32 @@ class Modeller:
         assert isinstance(energy, Quadratic)
         return max(float(energy.at(self._centre(energy) - self.problem.ideal)), 0.0)
 
-    def restart(self, recipe: Recipe) -> None:
+    def restart(self, parameters: SearchParameters) -> None:
         """Forgets what earlier passes taught about the weights."""
         if self._peak is not None:
             self._peak.forget()
 
-    def learn(self, bowl: Bowl | None, candidates: Sequence[Candidate]) -> None:
-        """Learns from the best results of a pass on `bowl`, or from a filter that is to be refined."""
+    def learn(self, surrogate: Surrogate | None, candidates: Sequence[Candidate]) -> None:
+        """Learns from the best results of a pass on `surrogate`, or from a filter that is to be refined."""
         if self._peak is not None:
             self._peak.learn(np.array([candidate.coefficients for candidate in candidates]))
-        if self._barrier is not None and bowl is not None:
+        if self._barrier is not None and surrogate is not None:
             self._barrier.learn(candidates[0])
 
-    def bowl(self, recipe: Recipe, is_priced: bool) -> Bowl:
-        """The bowl for the present weights."""
-        ideal, squares = self.problem.ideal, self._peak.quadratic(recipe) if self._peak else self.problem.error
+    def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate:
+        """The surrogate for the present weights."""
+        ideal, squares = (
+            self.problem.ideal,
+            self._peak.quadratic(parameters) if self._peak else self.problem.error,
+        )
         assert isinstance(squares, Quadratic)
         curvature = float(squares.hessian.diagonal().mean()) + TINY
-        ridge = recipe.ridge * recipe.price * len(ideal) / (np.abs(ideal).max() ** 2 + TINY)
-        ridge *= PRICED_RIDGE if is_priced else 1.0
-        squares = self._with_ridge(self._with_equalities(squares), ridge, recipe.shrinks)
+        ridge = parameters.ridge * parameters.multiplier * len(ideal) / (np.abs(ideal).max() ** 2 + TINY)
+        ridge *= BUDGET_RIDGE if counts_terms else 1.0
+        squares = self._with_ridge(self._with_equalities(squares), ridge, parameters.shrinks)
         if self._barrier is not None:
-            return Bowl(*self._barrier.minimum(squares, recipe), curvature)
-        return Bowl(squares.hessian, self._minimum(squares), curvature)
+            return Surrogate(*self._barrier.minimum(squares, parameters), curvature)
+        return Surrogate(squares.hessian, self._minimum(squares), curvature)
 
     def _with_equalities(self, squares: Quadratic) -> Quadratic:
         if (equalities := self.problem.equalities) is None:

@@ -8,20 +8,25 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.fixedpoint.sets import ABSENT, CoefficientSet
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.search.evaluator import Batch, Candidate
-from vdfstudio.quantization.search.surrogate import Bowl
+from vdfstudio.quantization.search.surrogate import Surrogate
 
 MAX_MOVES = 240  # their pairs fill a square table
 MAX_NEIGHBOURS = 200
 
 
 def neighbours(
-    candidate: Candidate, bowl: Bowl, members: CoefficientSet, price: float, budget: int | None, work: Work
+    candidate: Candidate,
+    surrogate: Surrogate,
+    members: CoefficientSet,
+    multiplier: float,
+    budget: int | None,
+    work: Work,
 ) -> Batch:
-    """The neighbours within the budget that the bowl rates best."""
-    values, gain, diagonal = candidate.values, candidate.gain, bowl.hessian.diagonal()
+    """The neighbours within the budget that the surrogate rates best."""
+    values, gain, diagonal = candidate.values, candidate.gain, surrogate.hessian.diagonal()
     reach = np.full(len(values), members.step / 2)
     if budget is not None:
-        reach = np.maximum(0.5 * np.sqrt(price / np.maximum(diagonal, 1e-300)) / gain, reach)
+        reach = np.maximum(0.5 * np.sqrt(multiplier / np.maximum(diagonal, 1e-300)) / gain, reach)
     places, targets = _moves(values, members, reach, budget is not None)
     extra = np.zeros(len(places), int)
     spent = 0
@@ -30,12 +35,12 @@ def neighbours(
         extra, spent = costs[len(values) :] - costs[places], int(costs[: len(values)].sum())
     spare = 0 if budget is None else max(budget - spent, -1)
     steps = gain * (targets - values[places])
-    slopes = bowl.hessian @ (candidate.coefficients - bowl.centre)
+    slopes = surrogate.hessian @ (candidate.coefficients - surrogate.centre)
     rises = steps * (2 * slopes[places] + steps * diagonal[places])
 
-    best = np.argsort(rises + price * extra, kind="stable")[:MAX_MOVES]
+    best = np.argsort(rises + multiplier * extra, kind="stable")[:MAX_MOVES]
     places, targets, steps, rises, extra = (array[best] for array in (places, targets, steps, rises, extra))
-    pairs = rises[:, None] + rises + 2 * np.outer(steps, steps) * bowl.hessian[np.ix_(places, places)]
+    pairs = rises[:, None] + rises + 2 * np.outer(steps, steps) * surrogate.hessian[np.ix_(places, places)]
     pairs[(places[:, None] >= places) | (extra[:, None] + extra > spare)] = np.inf
     np.fill_diagonal(pairs, np.where(extra > spare, np.inf, rises))
     chosen = np.flatnonzero(np.isfinite(pairs))
@@ -45,14 +50,14 @@ def neighbours(
     first, second = np.divmod(chosen, max(len(places), 1))
     for moves in (first, second):
         result[np.arange(len(chosen)), places[moves]] = targets[moves]
-    work.add_polish(len(values), pairs.size)
+    work.add_two_opt(len(values), pairs.size)
     terms = spent + extra[first] + np.where(first == second, 0, extra[second])
     return Batch(result, np.full(len(result), gain), terms)
 
 
-def _moves(values: Array, members: CoefficientSet, reach: Array, priced: bool) -> tuple[Array, Array]:
+def _moves(values: Array, members: CoefficientSet, reach: Array, counts_terms: bool) -> tuple[Array, Array]:
     """Each distinct change of one value to a member a little above or below it."""
-    around = members.around(np.r_[values - reach, values + reach], float(np.min(reach)) / 2, priced)[0]
+    around = members.around(np.r_[values - reach, values + reach], float(np.min(reach)) / 2, counts_terms)[0]
     options = np.sort(around.reshape(-1, len(values)), axis=0)
     is_new = (options < ABSENT) & (options != values)
     is_new[1:] &= options[1:] != options[:-1]

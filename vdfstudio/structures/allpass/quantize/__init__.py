@@ -1,5 +1,5 @@
 """Discrete coefficients for an all-pass filter, certified like the full-precision ones."""
 
-from vdfstudio.structures.allpass.quantize.methods import quantize_allpass
+from vdfstudio.structures.allpass.quantize.quantizer import quantize_allpass
 
 __all__ = ["quantize_allpass"]

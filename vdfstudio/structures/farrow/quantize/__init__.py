@@ -1,5 +1,5 @@
 """Discrete coefficients for a Farrow filter."""
 
-from vdfstudio.structures.farrow.quantize.methods import quantize_farrow
+from vdfstudio.structures.farrow.quantize.quantizer import quantize_farrow
 
 __all__ = ["quantize_farrow"]

@@ -9,10 +9,10 @@ from scipy.linalg import toeplitz
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.quadrature import gauss_nodes
-from vdfstudio.quantization.problem import Equalities, Points, Quadratic, Surface
+from vdfstudio.quantization.problem import Equalities, ErrorRows, PeakError, Quadratic
 from vdfstudio.structures.farrow.design.exactness import exactness_rows
 from vdfstudio.structures.farrow.filter import FarrowFilter
-from vdfstudio.structures.farrow.quantize.layout import Layout
+from vdfstudio.structures.farrow.quantize.mirroring import Mirroring
 from vdfstudio.structures.farrow.response import region
 from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.spec import FarrowSpec
@@ -25,27 +25,29 @@ POINTS_PER_BLOCK = 512
 PEAK_SHARE = 0.8  # of the highest peak: lower ones are not refined
 
 
-def surface(spec: FarrowSpec, layout: Layout, strips: list[region.Strip], progress: Progress) -> Surface:
+def surface(
+    spec: FarrowSpec, mirroring: Mirroring, strips: list[region.Strip], progress: Progress
+) -> PeakError:
     """The weighted error over some strips of the region."""
-    parts = 1 if layout.is_real else 2
+    parts = 1 if mirroring.is_real else 2
 
-    def as_rows(points: region.Points) -> Points:
-        rows, wanted = np.empty((parts, len(points), len(layout.first))), np.empty((parts, len(points)))
+    def as_rows(points: region.Points) -> ErrorRows:
+        rows, wanted = np.empty((parts, len(points), len(mirroring.first))), np.empty((parts, len(points)))
         for start in range(0, len(points), POINTS_PER_BLOCK):
             progress.check()
             block = slice(start, start + POINTS_PER_BLOCK)
-            matrix, targets = region.error_rows(spec, layout.taps, layout.subfilters, points[block])
-            matrix = layout.folded(matrix)
+            matrix, targets = region.error_rows(spec, mirroring.taps, mirroring.subfilters, points[block])
+            matrix = mirroring.folded(matrix)
             rows[:, block] = (matrix.real, matrix.imag)[:parts]
             wanted[:, block] = (targets.real, targets.imag)[:parts]
-        return Points(rows, wanted)
+        return ErrorRows(rows, wanted)
 
-    def find_peaks(coefficients: Array, level: float) -> tuple[float, Points]:
-        points, heights = Series.of(spec, layout.filter(coefficients)).peaks(strips, PEAK_SHARE)
+    def find_peaks(coefficients: Array, level: float) -> tuple[float, ErrorRows]:
+        points, heights = Series.of(spec, mirroring.filter(coefficients)).peaks(strips, PEAK_SHARE)
         above = np.argsort(-heights, kind="stable")[: min(int((heights > level).sum()), POINTS_PER_BLOCK)]
         return float(heights.max()), as_rows(points[above])
 
-    return Surface(as_rows(_grid(strips, parts * len(layout.first))), find_peaks)
+    return PeakError(as_rows(_grid(strips, parts * len(mirroring.first))), find_peaks)
 
 
 def _grid(strips: list[region.Strip], entries_per_point: int) -> region.Points:
@@ -57,9 +59,9 @@ def _grid(strips: list[region.Strip], entries_per_point: int) -> region.Points:
     return points if len(points) <= most else points[np.linspace(0, len(points) - 1, most).astype(int)]
 
 
-def squared_error(spec: FarrowSpec, layout: Layout, ideal: FarrowFilter, progress: Progress) -> Quadratic:
+def squared_error(spec: FarrowSpec, mirroring: Mirroring, ideal: FarrowFilter, progress: Progress) -> Quadratic:
     """∫∫ error² dω dδ. At each δ the Hessian is Toeplitz, so no matrix of all the nodes is needed."""
-    taps, subfilters = layout.taps, layout.subfilters
+    taps, subfilters = mirroring.taps, mirroring.subfilters
     lags, gradient, value = np.zeros((subfilters, subfilters, taps)), np.zeros((subfilters, taps)), 0.0
     for strip in region.band_strips(spec, taps, subfilters):
         nodes, areas = strip.quadrature()
@@ -75,20 +77,20 @@ def squared_error(spec: FarrowSpec, layout: Layout, ideal: FarrowFilter, progres
             gradient += np.outer(powers, ((mass * errors.conj()) @ waves).real)
             value += float(mass @ np.abs(errors) ** 2)
     hessian = np.block([[toeplitz(lag) for lag in row] for row in lags])
-    return Quadratic(layout.folded(layout.folded(hessian).T), layout.folded(gradient.ravel()), value)
+    return Quadratic(mirroring.folded(mirroring.folded(hessian).T), mirroring.folded(gradient.ravel()), value)
 
 
-def distance_from_ideal(spec: FarrowSpec, layout: Layout) -> Quadratic:
+def distance_from_ideal(spec: FarrowSpec, mirroring: Mirroring) -> Quadratic:
     """The mean of |H − the ideal's H|² over every frequency and δ: by Parseval, a sum over the taps."""
-    positions, weights = gauss_nodes(layout.subfilters)
-    powers = polynomial.polyvander(spec.variable_at(positions), layout.subfilters - 1)
-    hessian = np.kron((powers.T * weights) @ powers, np.eye(layout.taps))
-    return Quadratic(layout.folded(layout.folded(hessian).T), np.zeros(len(layout.first)), 0.0)
+    positions, weights = gauss_nodes(mirroring.subfilters)
+    powers = polynomial.polyvander(spec.variable_at(positions), mirroring.subfilters - 1)
+    hessian = np.kron((powers.T * weights) @ powers, np.eye(mirroring.taps))
+    return Quadratic(mirroring.folded(mirroring.folded(hessian).T), np.zeros(len(mirroring.first)), 0.0)
 
 
-def equalities(spec: FarrowSpec, layout: Layout) -> Equalities | None:
+def equalities(spec: FarrowSpec, mirroring: Mirroring) -> Equalities | None:
     """The exactness options, without the conditions that the symmetry already meets."""
-    rows, wanted = exactness_rows(spec, layout.taps, layout.subfilters)
-    folded = layout.folded(rows)
+    rows, wanted = exactness_rows(spec, mirroring.taps, mirroring.subfilters)
+    folded = mirroring.folded(rows)
     binds = np.abs(folded).sum(axis=1) > 1e-12 * np.abs(rows).sum(axis=1)
     return Equalities(folded[binds], wanted[binds]) if binds.any() else None

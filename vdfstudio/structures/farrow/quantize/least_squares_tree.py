@@ -15,7 +15,7 @@ from vdfstudio.numerics.definite import cholesky, inverse
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import TINY, Problem, Quadratic
 from vdfstudio.quantization.rounding import allocate_greedily
-from vdfstudio.quantization.search.evaluator import Batch, Candidate, Judge
+from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator
 from vdfstudio.quantization.search.surrogate_builder import ROUNDING_RIDGE
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 
@@ -25,7 +25,7 @@ NODES_PER_REPORT = 50
 
 
 @dataclass(frozen=True)
-class _Node:
+class _PartialFilter:
     """The first coefficients fixed. `whitened` is their deviation from the optimum, at the first gain."""
 
     values: Array
@@ -41,7 +41,7 @@ class LeastSquaresTree:
     def __init__(self, problem: Problem, rules: FarrowDiscreteSpec, start: Candidate) -> None:
         assert isinstance(problem.error, Quadratic)
         self._problem, self._energy, self._rules, self._start = problem, problem.error, rules, start
-        self._members, self._judge = coefficient_set(rules), Judge(problem, Work(math.inf))
+        self._members, self._evaluator = coefficient_set(rules), LinearEvaluator(problem, Work(math.inf))
         hessian = self._energy.hessian
         covariance = inverse(hessian + np.diag(ROUNDING_RIDGE * hessian.diagonal() + TINY))
         self._optimum = problem.ideal - covariance @ self._energy.gradient
@@ -55,7 +55,7 @@ class LeastSquaresTree:
         self.best, self.nodes, self.is_complete = start, 0, False
 
     def run(self, progress: Progress) -> None:
-        stack, reported = self._children(_Node(np.zeros(0), np.zeros(0), 0)), self.best
+        stack, reported = self._children(_PartialFilter(np.zeros(0), np.zeros(0), 0)), self.best
         while stack and self.nodes < self.limit:
             node = stack.pop()
             self.nodes += 1
@@ -78,18 +78,20 @@ class LeastSquaresTree:
             for row, cost, kept in zip(values, costs, fits, strict=True)
         ]
 
-    def _children(self, node: _Node) -> list[_Node]:
+    def _children(self, node: _PartialFilter) -> list[_PartialFilter]:
         depth, children = len(node.values), []
         expected = self._optimum[depth] + self._factor[depth, :depth] @ node.whitened
         for value, cost in self._choices[depth]:
             if node.terms + cost <= (self._rules.total_terms or math.inf):
                 whitened = (self._start.gain * value - expected) / self._factor[depth, depth]
                 children.append(
-                    _Node(np.append(node.values, value), np.append(node.whitened, whitened), node.terms + cost)
+                    _PartialFilter(
+                        np.append(node.values, value), np.append(node.whitened, whitened), node.terms + cost
+                    )
                 )
         return children
 
-    def _visit(self, node: _Node) -> bool:
+    def _visit(self, node: _PartialFilter) -> bool:
         """Procedure 5.2: updates the best filter, and says whether the node is worth branching."""
         depth, size = len(node.values), len(self._optimum)
         if depth == size:
@@ -110,7 +112,7 @@ class LeastSquaresTree:
         slack = self._rules.term_slack or (2 if depth <= size / 2 else 1)
         return self._rules.total_terms is None or node.terms <= self._members.cost(values[:depth]).sum() + slack
 
-    def _relaxation(self, node: _Node) -> tuple[float, float, Array]:
+    def _relaxation(self, node: _PartialFilter) -> tuple[float, float, Array]:
         """Procedure 5.1: the least error with the gain and the later coefficients real, and where it lies."""
         depth = len(node.values)
         growth = node.whitened + self._whitened_optimum[:depth]
@@ -120,8 +122,8 @@ class LeastSquaresTree:
         return self._floor + float(whitened @ whitened), self._start.gain * (1 + change), coefficients
 
     def _offer(self, values: Array, gain: float, fit_gain: bool) -> None:
-        candidate = self._judge.rank(Batch.of_one(values, gain, 0), fit_gain=fit_gain)[0]
+        candidate = self._evaluator.rank(Batch.of_one(values, gain, 0), fit_gain=fit_gain)[0]
         if candidate.score < self.best.score:
-            candidate = self._judge.confirm(candidate, fit_gain)
+            candidate = self._evaluator.confirm(candidate, fit_gain)
         if candidate.score < self.best.score:
             self.best = replace(candidate, terms=int(self._members.cost(values).sum()))

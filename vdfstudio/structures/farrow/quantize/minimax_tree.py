@@ -12,14 +12,14 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.sets import ABSENT, coefficient_set
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import TINY, Problem, Surface
+from vdfstudio.quantization.problem import TINY, PeakError, Problem
 from vdfstudio.quantization.rounding import round_to_rules
-from vdfstudio.quantization.search.evaluator import Batch, Candidate, Judge
+from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 
 NODES = {"quick": 400, "normal": 2_000, "thorough": 10_000}
 USUAL_SIZE = 32  # a node's time grows about as the square of the size, so larger filters get fewer
-FEWEST_NODES = 50
+MIN_NODES = 50
 TOLERANCE = 1e-3  # τ, as a share of the best error
 # The near-active scheme: violated constraints are added for a few rounds, and slack ones dropped.
 CUT_ROUNDS = 3
@@ -37,7 +37,7 @@ OPTIONS = {
 
 
 @dataclass(frozen=True)
-class _Node:
+class _Box:
     lower: Array
     upper: Array
     branched: Array
@@ -47,18 +47,22 @@ class MinimaxTree:
     """A depth-first search that bounds each coefficient once, the largest first, from a quantized filter."""
 
     def __init__(self, problem: Problem, rules: FarrowDiscreteSpec, start: Candidate) -> None:
-        assert isinstance(problem.error, Surface)
-        self._rules, self._members, self._judge = rules, coefficient_set(rules), Judge(problem, Work(math.inf))
-        self.best = self._confirmed(self._judge.rank(Batch.of_one(start.values, start.gain, 0))[0])
+        assert isinstance(problem.error, PeakError)
+        self._rules, self._members, self._evaluator = (
+            rules,
+            coefficient_set(rules),
+            LinearEvaluator(problem, Work(math.inf)),
+        )
+        self.best = self._confirmed(self._evaluator.rank(Batch.of_one(start.values, start.gain, 0))[0])
         self.best = min(self.best, start, key=lambda filter: filter.score)
         self._relaxation = _Relaxation(problem.error, problem.ideal, start.gain, problem.gain.is_free)
         default = int(NODES[rules.effort] * min(1.0, USUAL_SIZE / len(start.values)) ** 2)
-        self.limit = rules.node_limit or max(default, FEWEST_NODES)
+        self.limit = rules.node_limit or max(default, MIN_NODES)
         self.nodes, self.unsolved, self.is_complete = 0, 0, False
 
     def run(self, progress: Progress) -> None:
         largest = np.full(len(self.best.values), self._members.largest)
-        stack, reported = [_Node(-largest, largest, np.zeros(len(largest), bool))], None
+        stack, reported = [_Box(-largest, largest, np.zeros(len(largest), bool))], None
         while stack and self.nodes < self.limit:
             news, reported = None if self.best is reported else self.best, self.best
             progress.update(self.nodes / self.limit, "Branch and bound", partial=news)
@@ -66,24 +70,24 @@ class MinimaxTree:
             stack += self._visit(stack.pop())
         self.is_complete = not stack
 
-    def _visit(self, node: _Node) -> list[_Node]:
+    def _visit(self, node: _Box) -> list[_Box]:
         solution = self._relaxation.solve(node.lower, node.upper, math.sqrt(self.best.score))
         if solution is None:
             self.unsolved += 1
             return []
         values, gain, bound = solution
-        candidate = self._judge.rank(Batch.of_one(round_to_rules(values, self._rules), gain, 0))[0]
+        candidate = self._evaluator.rank(Batch.of_one(round_to_rules(values, self._rules), gain, 0))[0]
         if candidate.score < self.best.score:
             self.best = min(self.best, self._confirmed(candidate), key=lambda filter: filter.score)
         if bound >= (1 - TOLERANCE) * math.sqrt(self.best.score) or node.branched.all():
             return []
         return self._branches(node, values)
 
-    def _branches(self, node: _Node, values: Array) -> list[_Node]:
+    def _branches(self, node: _Box, values: Array) -> list[_Box]:
         """Below and above the largest coefficient not yet bounded. The last is searched first."""
         index = int(np.where(node.branched, -1, np.abs(values)).argmax())
         is_chosen = np.arange(len(values)) == index
-        near = self._members.around(values[index : index + 1], 0.0, priced=False)[0]
+        near = self._members.around(values[index : index + 1], 0.0, counts_terms=False)[0]
         near = near[near < ABSENT]
         below, above = near[near <= values[index]], near[near > values[index]]
         branches, node = [], replace(node, branched=node.branched | is_chosen)
@@ -94,7 +98,9 @@ class MinimaxTree:
         return branches
 
     def _confirmed(self, candidate: Candidate) -> Candidate:
-        return replace(self._judge.confirm(candidate), terms=int(self._members.cost(candidate.values).sum()))
+        return replace(
+            self._evaluator.confirm(candidate), terms=int(self._members.cost(candidate.values).sum())
+        )
 
 
 class _Relaxation:
@@ -103,7 +109,7 @@ class _Relaxation:
     As printed, H = 0 and β = 0 solve it. So β is kept from falling below that of the first filter.
     """
 
-    def __init__(self, surface: Surface, ideal: Array, gain: float, gain_is_free: bool) -> None:
+    def __init__(self, surface: PeakError, ideal: Array, gain: float, gain_is_free: bool) -> None:
         self._surface, self._size = surface, len(ideal)
         self._gain = gain  # β counts in units of its reciprocal
         self._solver = solver = highspy.Highs()

@@ -15,10 +15,10 @@ from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.metrics import measure_farrow
-from vdfstudio.structures.farrow.quantize.allocation import greedy, rounded, scaled_greedy
 from vdfstudio.structures.farrow.quantize.least_squares_tree import LeastSquaresTree
-from vdfstudio.structures.farrow.quantize.searching import Searcher
-from vdfstudio.structures.farrow.quantize.task import Task
+from vdfstudio.structures.farrow.quantize.problem import FarrowProblem
+from vdfstudio.structures.farrow.quantize.rounding import greedy, rounded, scaled_greedy
+from vdfstudio.structures.farrow.quantize.search import FarrowSearch
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def quantize_farrow(spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -
     _check(spec, rules)
     if not (ideal.gain and ideal.coefficients.any()):
         return Outcome(FarrowFilter(0 * ideal.coefficients + 0.0))
-    quantizer = _Quantizer(Task(spec, ideal, progress))
+    quantizer = _Quantizer(FarrowProblem(spec, ideal, progress))
     if rules.minimize == "error":
         return quantizer.once(rules, progress)
     if rules.minimize == "terms" and quantizer.searches_for_limits(rules):
@@ -63,32 +63,32 @@ def _check(spec: FarrowSpec, rules: FarrowDiscreteSpec) -> None:
 
 
 class _Quantizer:
-    def __init__(self, task: Task) -> None:
-        self._task = task
+    def __init__(self, farrow: FarrowProblem) -> None:
+        self._farrow = farrow
 
     @cached_property
-    def _searcher(self) -> Searcher:
-        return Searcher(self._task)
+    def _search(self) -> FarrowSearch:
+        return FarrowSearch(self._farrow)
 
     def searches_for_limits(self, rules: FarrowDiscreteSpec) -> bool:
-        return rules.method == "search" and self._task.minimizes_peak
+        return rules.method == "search" and self._farrow.minimizes_peak
 
     def once(self, rules: FarrowDiscreteSpec, progress: Progress) -> Outcome:
-        task = self._task
-        plain = task.outcome(*(greedy if "greedy" in rules.method else rounded)(task, rules), rules)
+        farrow = self._farrow
+        plain = farrow.outcome(*(greedy if "greedy" in rules.method else rounded)(farrow, rules), rules)
         if rules.method in ("round", "greedy"):
             return plain
         progress.update(0, "Preparing", partial=plain)
-        view = task.reporting(progress, rules)
+        view = farrow.reporting(progress, rules)
         if rules.method == "branch-and-bound":
             return self._branch_and_bound(rules, view)
         if rules.method == "scaled-greedy":
-            return self._outcome(scaled_greedy(task, task.problem, rules, view), rules)
-        best = self._searcher.least_error(rules, view)
-        if not (task.follows_ideal and task.spec.band and task.problem.equalities is None):
+            return self._outcome(scaled_greedy(farrow, farrow.problem, rules, view), rules)
+        best = self._search.least_error(rules, view)
+        if not (farrow.follows_ideal and farrow.spec.band and farrow.problem.equalities is None):
             return self._outcome(best, rules)
         # The search followed Lagrange's response, so a plainer method may by chance have the lower peak.
-        baseline = scaled_greedy(task, task.problem, rules, progress.muted())
+        baseline = scaled_greedy(farrow, farrow.problem, rules, progress.muted())
         return min(self._outcome(best, rules), self._outcome(baseline, rules), plain, key=self._standing)
 
     def attempt(self, rules: FarrowDiscreteSpec, progress: Progress) -> Attempt:
@@ -107,23 +107,23 @@ class _Quantizer:
             terms = terms if event.partial is None else event.partial.terms
             return replace(event, message=f"{terms} terms meet the limits")
 
-        view = self._task.reporting(progress.part(FIRST_SHARE, 1), rules).mapped(with_terms)
-        best = self._searcher.fewest_terms(rules, start, view)
+        view = self._farrow.reporting(progress.part(FIRST_SHARE, 1), rules).mapped(with_terms)
+        best = self._search.fewest_terms(rules, start, view)
         return noted(self._outcome(best, rules), rules, best.terms)
 
     def _within_limits(self, rules: FarrowDiscreteSpec, progress: Progress) -> tuple[Candidate, Attempt]:
-        progress.update(0, "Preparing", partial=self._task.outcome(*rounded(self._task, rules), rules))
-        best = self._searcher.within_limits(rules, self._task.reporting(progress, rules))
+        progress.update(0, "Preparing", partial=self._farrow.outcome(*rounded(self._farrow, rules), rules))
+        best = self._search.within_limits(rules, self._farrow.reporting(progress, rules))
         attempt = self._judged(self._outcome(best, rules), rules)
         if not attempt.shortfall and not best.keeps_rules:
             attempt = replace(attempt, shortfall="the best is not exact where the spec asks it to be")
         return best, attempt
 
     def _branch_and_bound(self, rules: FarrowDiscreteSpec, progress: Progress) -> Outcome:
-        task = self._task
-        make_tree = self._minimax_tree() if task.minimizes_peak else LeastSquaresTree
-        start = scaled_greedy(task, task.problem, rules, progress.part(0, FIRST_SHARE))
-        tree = make_tree(task.problem, rules, start)
+        farrow = self._farrow
+        make_tree = self._minimax_tree() if farrow.minimizes_peak else LeastSquaresTree
+        start = scaled_greedy(farrow, farrow.problem, rules, progress.part(0, FIRST_SHARE))
+        tree = make_tree(farrow.problem, rules, start)
         tree.run(progress.part(FIRST_SHARE, 1))
         outcome = self._outcome(tree.best, rules)
         stopped = f"Branch and bound stopped at its limit of {tree.limit} nodes; raise node_limit to go on."
@@ -136,7 +136,7 @@ class _Quantizer:
         return replace(outcome, notes=notes, details={"nodes": tree.nodes})
 
     def _minimax_tree(self) -> type[MinimaxTree]:
-        if (size := len(self._task.stored)) > MAX_RELAXED:
+        if (size := len(self._farrow.stored)) > MAX_RELAXED:
             raise InputError(
                 f'"branch-and-bound" on the peak error can take {MAX_RELAXED} stored coefficients and this '
                 f"filter has {size}; use {OTHER_METHODS}",
@@ -147,19 +147,19 @@ class _Quantizer:
         return MinimaxTree
 
     def _outcome(self, candidate: Candidate, rules: FarrowDiscreteSpec) -> Outcome:
-        return self._task.outcome(candidate.values, candidate.gain, rules)
+        return self._farrow.outcome(candidate.values, candidate.gain, rules)
 
     def _standing(self, outcome: Outcome) -> tuple[bool, float]:
-        metrics, limit = measure_farrow(self._task.spec, outcome.filter), self._task.spec.gain_limit
+        metrics, limit = measure_farrow(self._farrow.spec, outcome.filter), self._farrow.spec.gain_limit
         return limit is not None and metrics["peak_gain"] > limit, metrics["peak_error_db"]
 
     def _judged(self, outcome: Outcome, rules: FarrowDiscreteSpec) -> Attempt:
-        spec, filter = self._task.spec, outcome.filter
+        spec, filter = self._farrow.spec, outcome.filter
         metrics, misses = measure_farrow(spec, filter), []
         if spec.peak_limit_db is not None and (peak := metrics["peak_error_db"]) > spec.peak_limit_db:
             shown = math.ceil(100 * peak) / 100  # upwards, so that a near miss does not read as the limit
             misses.append(f"the best peak error is {shown:.2f} dB, against {spec.peak_limit_db:g} dB")
         if spec.gain_limit is not None and (gain := metrics["peak_gain"]) > spec.gain_limit:
             misses.append(f"the gain reaches {gain:.6g}, against {spec.gain_limit:g}")
-        terms = self._task.count(filter.coefficients.ravel()[self._task.layout.first], rules)
+        terms = self._farrow.count(filter.coefficients.ravel()[self._farrow.mirroring.first], rules)
         return Attempt(outcome, terms, ", and ".join(misses))

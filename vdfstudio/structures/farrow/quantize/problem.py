@@ -14,13 +14,13 @@ from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.fixedpoint.gains import GainRule
 from vdfstudio.fixedpoint.terms import count_terms
-from vdfstudio.quantization.problem import Limit, Problem, Quadratic, Surface
+from vdfstudio.quantization.problem import PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.metrics import decibels
 from vdfstudio.structures.farrow.quantize import errors
-from vdfstudio.structures.farrow.quantize.layout import Layout
+from vdfstudio.structures.farrow.quantize.mirroring import Mirroring
 from vdfstudio.structures.farrow.response.region import Strip, band_strips, whole_strip
 from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.spec import FarrowSpec
@@ -32,14 +32,14 @@ EXACTNESS_KEYS = ("exact_impulse", "exact_dc_gain")
 NEGLIGIBLE_ROW = 1e-9  # of the largest coefficient: such a row was zero already
 
 
-class Task:
+class FarrowProblem:
     """What every method shares. Costly parts are built when first used."""
 
     def __init__(self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -> None:
         assert spec.discrete is not None
         self.spec, self.ideal, self._progress = spec, ideal, progress
-        self.layout = Layout.of(spec, ideal)
-        self.stored = self.layout.stored(ideal)
+        self.mirroring = Mirroring.of(spec, ideal)
+        self.stored = self.mirroring.stored(ideal)
         self.gain = GainRule(spec.discrete.gain_terms)
         self.minimizes_cost = spec.discrete.minimize != "error"
         # Lagrange interpolation minimises no error over the bands, so it has none to keep low.
@@ -57,40 +57,44 @@ class Task:
                 'use "round" or "greedy"',
                 "discrete.method",
             )
-        equalities = errors.equalities(self.spec, self.layout)
+        equalities = errors.equalities(self.spec, self.mirroring)
         return Problem(self.stored, self._error(), self.gain, self._limits(), equalities)
 
     @cached_property
     def _bands(self) -> list[Strip]:
-        return band_strips(self.spec, self.layout.taps, self.layout.subfilters, self.layout.upper_half)
+        return band_strips(self.spec, self.mirroring.taps, self.mirroring.subfilters, self.mirroring.upper_half)
 
-    def _surface(self, strips: list[Strip]) -> Surface:
-        return errors.surface(self.spec, self.layout, strips, self._progress)
+    def _surface(self, strips: list[Strip]) -> PeakError:
+        return errors.surface(self.spec, self.mirroring, strips, self._progress)
 
-    def _error(self) -> Quadratic | Surface:
+    def _error(self) -> Quadratic | PeakError:
         if self.follows_ideal:
-            return errors.distance_from_ideal(self.spec, self.layout)
+            return errors.distance_from_ideal(self.spec, self.mirroring)
         if self.minimizes_peak:
             return self._surface(self._bands)
-        return errors.squared_error(self.spec, self.layout, self.layout.filter(self.stored), self._progress)
+        return errors.squared_error(
+            self.spec, self.mirroring, self.mirroring.filter(self.stored), self._progress
+        )
 
-    def _limits(self) -> tuple[Limit, ...]:
+    def _limits(self) -> tuple[PeakLimit, ...]:
         spec, limits = self.spec, []
         if self.limits_peak:
-            limits.append(Limit(self._surface(self._bands), spec.peak_limit, LIMIT_MARGIN * spec.peak_limit))
+            limits.append(
+                PeakLimit(self._surface(self._bands), spec.peak_limit, LIMIT_MARGIN * spec.peak_limit)
+            )
         if spec.gain_limit is not None:
-            everywhere = whole_strip(self.layout.taps, self.layout.subfilters, self.layout.upper_half)
+            everywhere = whole_strip(self.mirroring.taps, self.mirroring.subfilters, self.mirroring.upper_half)
             error = Series.of(spec, self.ideal).peak(self._bands) if spec.band else 0.0
             error /= max((np.max(band.weight) for band in spec.band), default=1.0)
             margin = LIMIT_MARGIN * float(np.clip(error, 1e-8 * spec.gain_limit, spec.gain_limit))
-            limits.append(Limit(self._surface([everywhere]), spec.gain_limit, margin))
+            limits.append(PeakLimit(self._surface([everywhere]), spec.gain_limit, margin))
         return tuple(limits)
 
     def count(self, values: Array, rules: FarrowDiscreteSpec) -> int:
         return int(count_terms(values, rules).sum())
 
     def outcome(self, values: Array, gain: float, rules: FarrowDiscreteSpec) -> Outcome:
-        filter = self.layout.filter(values, gain if values.any() else 1.0)
+        filter = self.mirroring.filter(values, gain if values.any() else 1.0)
         warnings = (*self._zero_rows(filter, rules), *self._lost_exactness(gain * values, rules))
         notes: tuple[str, ...] = ()
         if self.follows_ideal and rules.method not in ("round", "greedy"):
@@ -100,14 +104,14 @@ class Task:
         return Outcome(filter, warnings, notes)
 
     def reporting(self, progress: Progress, rules: FarrowDiscreteSpec) -> Progress:
-        """A view that turns each reported candidate into an outcome and its headline figure."""
-        is_headline = not self.follows_ideal and self.minimizes_peak == (self.spec.criterion == "minimax")
+        """A view that turns each reported candidate into an outcome and its headline level."""
+        is_objective = not self.follows_ideal and self.minimizes_peak == (self.spec.criterion == "minimax")
 
         def translate(event: ProgressEvent) -> ProgressEvent:
             if not isinstance(best := event.partial, Candidate):
                 return event
-            figure = decibels(math.sqrt(best.error)) if is_headline else None
-            return replace(event, best=figure, partial=self.outcome(best.values, best.gain, rules))
+            level = decibels(math.sqrt(best.error)) if is_objective else None
+            return replace(event, best=level, partial=self.outcome(best.values, best.gain, rules))
 
         return progress.mapped(translate)
 
@@ -119,7 +123,7 @@ class Task:
     def _exactness(self) -> dict[str, errors.Equalities | None]:
         alone = dict.fromkeys(EXACTNESS_KEYS, False)
         return {
-            key: errors.equalities(self.spec.replace(**alone | {key: True}), self.layout)
+            key: errors.equalities(self.spec.replace(**alone | {key: True}), self.mirroring)
             for key in EXACTNESS_KEYS
             if getattr(self.spec, key)
         }

@@ -9,17 +9,17 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.definite import solve
 from vdfstudio.numerics.quadrature import cosine_grid
-from vdfstudio.quantization.problem import Limit, Points, Problem, Quadratic, Surface
+from vdfstudio.quantization.problem import ErrorRows, PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.evaluator import Candidate
-from vdfstudio.quantization.search.parameters import Recipe
-from vdfstudio.quantization.search.surrogate import Bowl
-from vdfstudio.quantization.search.surrogate_builder import Modeller
+from vdfstudio.quantization.search.parameters import SearchParameters
+from vdfstudio.quantization.search.surrogate import Surrogate
+from vdfstudio.quantization.search.surrogate_builder import SurrogateBuilder
 from vdfstudio.structures.allpass.design.basis import Basis
 from vdfstudio.structures.allpass.design.pole_bounds import pole_rows
 from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS, RMS_PHASE
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import find_peaks, percent_scale
-from vdfstudio.structures.allpass.quantize.judge import AllpassJudge
+from vdfstudio.structures.allpass.quantize.evaluator import AllpassEvaluator
 from vdfstudio.structures.allpass.response.errors import Response
 from vdfstudio.structures.allpass.response.poles import largest_radius
 
@@ -37,10 +37,10 @@ NEARNESS_EXPONENT, MIN_NEARNESS = 4, 0.01
 class Linearisation:
     """The errors and poles near `ideal`, in the forms that `discrete.problem` has."""
 
-    def __init__(self, judge: AllpassJudge, ideal: AllpassFilter) -> None:
-        self.judge, self.goal, self.filter = judge, judge.goal, ideal
+    def __init__(self, evaluator: AllpassEvaluator, ideal: AllpassFilter) -> None:
+        self.evaluator, self.goal, self.filter = evaluator, evaluator.goal, ideal
         self.ideal, self.basis = ideal.coefficients.ravel(), Basis.plain(ideal.order, ideal.degree)
-        self.response = Response.on_grid(ideal, judge.nodes.omega, judge.nodes.p)
+        self.response = Response.on_grid(ideal, evaluator.nodes.omega, evaluator.nodes.p)
 
     def problem(self) -> Problem:
         goal = self.goal
@@ -49,7 +49,7 @@ class Linearisation:
             self._surface(self._points(peaks)) if peaks else self.energy(*next(iter(goal.objective.items())))
         )
         limits = [
-            Limit(self._surface(self._points({metric: limit})), 1.0, PEAK_MARGIN)
+            PeakLimit(self._surface(self._points({metric: limit})), 1.0, PEAK_MARGIN)
             for metric, limit in goal.limits.items()
             if metric in PEAK_METRICS
         ]
@@ -58,7 +58,7 @@ class Linearisation:
     def energy(self, metric: str, unit: float) -> Quadratic:
         """(RMS error / unit)²."""
         rows, errors = self._rows(metric, unit / percent_scale(self.goal.region, metric))
-        return Quadratic.of_squares(rows, errors, self.judge.nodes.weights.ravel())
+        return Quadratic.of_squares(rows, errors, self.evaluator.nodes.weights.ravel())
 
     def penalty(self, metric: str, limit: float) -> Quadratic:
         """For an RMS its energy. For a peak only the Hessian counts: it keeps rounding noise off that error."""
@@ -69,13 +69,13 @@ class Linearisation:
         return Quadratic.of_squares(rows, errors, nearness / nearness.sum())
 
     def _rows(self, metric: str, unit: float) -> tuple[Array, Array]:
-        nodes, kind = self.judge.nodes, KIND[metric]
+        nodes, kind = self.evaluator.nodes, KIND[metric]
         gradient = self.response.gradient(kind).reshape(-1, self.filter.order) / unit
         return self.basis.rows(gradient, np.repeat(nodes.p, len(nodes.omega))), self.response.error(
             kind
         ).ravel() / unit
 
-    def _points(self, units: Mapping[str, float]) -> Points:
+    def _points(self, units: Mapping[str, float]) -> ErrorRows:
         """Each error in its unit, on the grid and at the true peaks, which the grid reads too low."""
         blocks = []
         for metric, unit in units.items():
@@ -88,18 +88,18 @@ class Linearisation:
         rows, errors = zip(*blocks, strict=True)
         return self._linear(np.vstack(rows), np.concatenate(errors))
 
-    def _linear(self, rows: Array, values: Array) -> Points:
-        return Points(rows[None], (rows @ self.ideal - values)[None])
+    def _linear(self, rows: Array, values: Array) -> ErrorRows:
+        return ErrorRows(rows[None], (rows @ self.ideal - values)[None])
 
-    def _surface(self, points: Points) -> Surface:
+    def _surface(self, points: ErrorRows) -> PeakError:
         """The search asks for a true peak only to see whether a filter beats the ideal."""
 
-        def true_peak(values: Array, level: float) -> tuple[float, Points]:
-            return self.judge.confirm(self.judge.at_gain(values, 1.0, 0)).score ** 0.5, points[:0]
+        def true_peak(values: Array, level: float) -> tuple[float, ErrorRows]:
+            return self.evaluator.confirm(self.evaluator.at_gain(values, 1.0, 0)).score ** 0.5, points[:0]
 
-        return Surface(points, true_peak)
+        return PeakError(points, true_peak)
 
-    def _pole_limits(self) -> list[Limit]:
+    def _pole_limits(self) -> list[PeakLimit]:
         goal = self.goal
         radius, p = largest_radius(self.filter, goal.tuning)
         if not WALLED_RADIUS * goal.radius < radius < goal.radius / WALLED_RADIUS:
@@ -107,19 +107,19 @@ class Linearisation:
         samples = np.r_[p, goal.region.p_at(cosine_grid(3 * self.filter.degree + 4))]
         values, rows = pole_rows(self.filter, self.basis, samples, goal.radius)
         near = values > np.log(WALLED_RADIUS) * 3
-        return [Limit(self._surface(self._linear(rows[near], 1 + values[near])), 1.0, RADIUS_MARGIN)]
+        return [PeakLimit(self._surface(self._linear(rows[near], 1 + values[near])), 1.0, RADIUS_MARGIN)]
 
 
-class AllpassModeller(Modeller):
+class AllpassSurrogateBuilder(SurrogateBuilder):
     """Adds a penalty for each limit, whose weight follows how the filters seen keep it.
 
     `least_error` is that of the best full-precision filter known.
     """
 
-    def __init__(self, judge: AllpassJudge, anchor: AllpassFilter, least_error: float) -> None:
-        linearisation, goal = Linearisation(judge, anchor), judge.goal
-        super().__init__(linearisation.problem(), judge.work)
-        self._judge, self._least_error = judge, least_error
+    def __init__(self, evaluator: AllpassEvaluator, point: AllpassFilter, least_error: float) -> None:
+        linearisation, goal = Linearisation(evaluator, point), evaluator.goal
+        super().__init__(linearisation.problem(), evaluator.work)
+        self._evaluator, self._least_error = evaluator, least_error
         self._units = dict(goal.limits)
         if RMS_PHASE in goal.objective and len(goal.objective) > 1:
             self._units[RMS_PHASE] = goal.objective[RMS_PHASE]
@@ -129,27 +129,27 @@ class AllpassModeller(Modeller):
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
         return min(super().settle(ideal_error, check), self._least_error)
 
-    def learn(self, bowl: Bowl | None, candidates: Sequence[Candidate]) -> None:
-        super().learn(bowl, candidates)
-        if bowl is None or not self._units:
+    def learn(self, surrogate: Surrogate | None, candidates: Sequence[Candidate]) -> None:
+        super().learn(surrogate, candidates)
+        if surrogate is None or not self._units:
             return
         middle = candidates[len(candidates) // 2]
-        figures = self._judge.figures(middle.values[None])
-        bound = 1.0 if self._judge.goal.limits else (1 - PEAK_MARGIN) * middle.error**0.5
+        metrics = self._evaluator.metrics(middle.values[None])
+        bound = 1.0 if self._evaluator.goal.limits else (1 - PEAK_MARGIN) * middle.error**0.5
         for metric, unit in self._units.items():
-            factor = GROWTH if figures[metric][0] > bound * unit else DECAY
+            factor = GROWTH if metrics[metric][0] > bound * unit else DECAY
             self._strengths[metric] = float(np.clip(self._strengths[metric] * factor, *STRENGTHS))
 
-    def bowl(self, recipe: Recipe, is_priced: bool) -> Bowl:
-        bowl = super().bowl(recipe, is_priced)
+    def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate:
+        surrogate = super().surrogate(parameters, counts_terms)
         if not self._units:
-            return bowl
-        scale = self._least_error if self._judge.goal.limits else 1.0
-        hessian, slope = bowl.hessian, np.zeros(len(bowl.centre))
+            return surrogate
+        scale = self._least_error if self._evaluator.goal.limits else 1.0
+        hessian, slope = surrogate.hessian, np.zeros(len(surrogate.centre))
         for metric, penalty in self._penalties.items():
             weight = scale * self._strengths[metric]
             hessian = hessian + weight * penalty.hessian
             if metric not in PEAK_METRICS:
-                slope += weight * (penalty.gradient + penalty.hessian @ (bowl.centre - self.problem.ideal))
+                slope += weight * (penalty.gradient + penalty.hessian @ (surrogate.centre - self.problem.ideal))
         self.work.add_factoring(len(slope), 0)
-        return Bowl(hessian, bowl.centre - solve(hessian, slope), bowl.curvature)
+        return Surrogate(hessian, surrogate.centre - solve(hessian, slope), surrogate.curvature)

@@ -21,7 +21,7 @@ from vdfstudio.structures.allpass.filter import AllpassFilter
 # Ridges run from a tenth of the finest step, which suits plain words, to one that suits few terms.
 RIDGE_COUNT, RIDGE_PER_STEP, WEAKEST_RIDGE, SPARSE_RIDGE = 3, 0.1, 1e-7, 3e-3
 # Steps this heavily damped even out the error and reach the limits without undoing the ridge.
-POLISH_ROUNDS, POLISH_DAMPING, POLISH_RIDGE = 4, 100.0, 0.01
+SQP_ROUNDS, SQP_DAMPING, SQP_RIDGE = 4, 100.0, 0.01
 # Limits are drawn in by these parts of plain rounding's overshoot, within these shares of themselves.
 OVERSHOOT_SHARES = np.array([0.03, 0.15, 0.6])
 TIGHTENINGS = (1e-3, 0.3)
@@ -38,8 +38,8 @@ def shrunk(goal: Goal, order: int, degree: int, ridge: float, progress: Progress
     """The linearised design with a ridge on the coefficients themselves, moved a little towards the goal."""
     basis = Basis.over(goal.region, order, degree, goal.radius)
     start = starting_design(basis, goal.region, goal.radius, progress, ridge).filter
-    wary = replace(basis, cancellation=POLISH_RIDGE * basis.to_powers)
-    return Descent(goal, start, progress, POLISH_DAMPING, wary).after(POLISH_ROUNDS)
+    wary = replace(basis, cancellation=SQP_RIDGE * basis.to_powers)
+    return Descent(goal, start, progress, SQP_DAMPING, wary).after(SQP_ROUNDS)
 
 
 def tightenings(overshoot: float) -> list[float]:

@@ -12,7 +12,7 @@ from vdfstudio.fixedpoint.sets import CoefficientSet, coefficient_set
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.rounding import round_to_rules
 from vdfstudio.quantization.search.lll import reduced_basis
-from vdfstudio.quantization.search.surrogate import Bowl
+from vdfstudio.quantization.search.surrogate import Surrogate
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
 from vdfstudio.structures.frm.response.layout import Layout
 
@@ -21,7 +21,7 @@ COUNTING = DiscreteSpec(bits=12)
 
 
 @dataclass(frozen=True)
-class Frame:
+class SearchBasis:
     """Coefficients are origin + axes · values, with the values in `members`."""
 
     origin: Array
@@ -34,11 +34,11 @@ class Frame:
     def values(self, coefficients: Array) -> Array:
         return np.linalg.solve(self.axes, coefficients - self.origin)
 
-    def bowl(self, bowl: Bowl) -> Bowl:
-        return Bowl(self.axes.T @ bowl.hessian @ self.axes, self.values(bowl.centre))
+    def surrogate(self, surrogate: Surrogate) -> Surrogate:
+        return Surrogate(self.axes.T @ surrogate.hessian @ self.axes, self.values(surrogate.centre))
 
 
-class Words:
+class WordRules:
     """The rules as they apply to a vector. A shorter word is a value of the longest, shifted left."""
 
     def __init__(self, layout: Layout, rules: FrmDiscreteSpec) -> None:
@@ -57,11 +57,11 @@ class Words:
     def in_range(self, vectors: Array) -> Array:
         return np.asarray((np.abs(vectors) <= self._largest).all(axis=-1))
 
-    def frame(self, bowl: Bowl, work: Work) -> Frame:
+    def basis(self, surrogate: Surrogate, work: Work) -> SearchBasis:
         """Without term limits the values form a lattice, which is best searched in a reduced basis."""
         if not self.is_lattice:
-            return Frame(np.zeros(len(self.steps)), np.diag(self.shifts), self.members)
+            return SearchBasis(np.zeros(len(self.steps)), np.diag(self.shifts), self.members)
         counting = coefficient_set(COUNTING)
-        basis = reduced_basis(bowl.hessian * np.outer(self.steps, self.steps), work)
-        origin = np.rint(bowl.centre / self.steps) * self.steps
-        return Frame(origin, self.steps[:, None] * basis / counting.step, counting)
+        basis = reduced_basis(surrogate.hessian * np.outer(self.steps, self.steps), work)
+        origin = np.rint(surrogate.centre / self.steps) * self.steps
+        return SearchBasis(origin, self.steps[:, None] * basis / counting.step, counting)

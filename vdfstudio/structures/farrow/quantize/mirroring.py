@@ -16,7 +16,7 @@ MIRROR_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Layout:
+class Mirroring:
     """Stored coefficient j is `coefficients.ravel()[first[j]]`, and times `signs[j]` also at `second[j]`."""
 
     taps: int
@@ -29,7 +29,7 @@ class Layout:
     upper_half: bool
 
     @classmethod
-    def of(cls, spec: FarrowSpec, ideal: FarrowFilter) -> Layout:
+    def of(cls, spec: FarrowSpec, ideal: FarrowFilter) -> Mirroring:
         """Rows that are mirrored in `ideal` stay so, whether the spec or another tool made them so."""
         rows, (subfilters, taps) = ideal.coefficients, ideal.coefficients.shape
         tolerance = MIRROR_TOLERANCE * np.abs(rows).max()

@@ -14,15 +14,15 @@ from vdfstudio.structures.allpass.design.goal import Goal
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import missed_limits
 from vdfstudio.structures.allpass.quantize.rounding import rounded_stably
-from vdfstudio.structures.allpass.quantize.searching import AnchoredSearch
+from vdfstudio.structures.allpass.quantize.search import AnchoredSearch
 from vdfstudio.structures.allpass.spec import LIMIT_KEYS, AllpassSpec
 
 
 def quantize_allpass(spec: AllpassSpec, ideal: AllpassFilter, progress: Progress) -> Outcome:
     rules, goal = spec.discrete, Goal.of(spec)
     assert rules is not None
-    aim = rules.minimize
-    if aim != "error":
+    minimize = rules.minimize
+    if minimize != "error":
         if not spec.error_limits:
             raise InputError(f"needs a limit to meet; set {LIMIT_KEYS}", "discrete.minimize")
         goal = goal.meeting(spec.error_limits)
@@ -31,13 +31,13 @@ def quantize_allpass(spec: AllpassSpec, ideal: AllpassFilter, progress: Progress
         if trial.method == "round":
             outcome = rounded_stably(ideal, goal, trial, view)
         else:
-            outcome = Outcome(AnchoredSearch(goal, ideal, trial, aim, view).run())
+            outcome = Outcome(AnchoredSearch(goal, ideal, trial, minimize, view).run())
         terms = int(count_terms(outcome.filter.coefficients, trial).sum())
         return Attempt(outcome, terms, missed_limits(spec, outcome.filter))
 
-    if aim == "error":
+    if minimize == "error":
         return attempt(rules, progress).outcome
-    if aim == "bits" or rules.method == "round":
+    if minimize == "bits" or rules.method == "round":
         return find_fewest(rules, attempt, progress, scouts=rules.method == "search")
     fewest = attempt(rules, progress)
     if fewest.shortfall:

@@ -1,4 +1,4 @@
-"""A tabu walk over a lattice, which judges every sum of two short vectors with one matrix product."""
+"""A tabu tabu_search over a lattice, which judges every sum of two short vectors with one matrix product."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ TABU_STEPS = 4
 MAX_EXPONENT = 12.0
 
 
-def walk(errors: Array, effects: Array, sharpness: float, work: Work) -> Array:
-    """The multiples of each vector at every stop of a walk that lowers the highest of the `errors`.
+def tabu_search(errors: Array, effects: Array, sharpness: float, work: Work) -> Array:
+    """The multiples of each vector at every stop of a tabu_search that lowers the highest of the `errors`.
 
     Each row of `effects` is one vector's change to them. The highest error is smoothed to
     Σ exp(sharpness · error), in which the effects of two moves are factors.

@@ -15,9 +15,9 @@ from vdfstudio.structures.frm.design.plans import is_within_limits
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
 from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
 from vdfstudio.structures.frm.metrics import measure_ripples
-from vdfstudio.structures.frm.quantize.frames import Words
-from vdfstudio.structures.frm.quantize.model import Scored
-from vdfstudio.structures.frm.quantize.search import Search
+from vdfstudio.structures.frm.quantize.rounding import WordRules
+from vdfstudio.structures.frm.quantize.search import FrmSearch
+from vdfstudio.structures.frm.quantize.surrogate import ScoredPoint
 from vdfstudio.structures.frm.response.layout import Point
 from vdfstudio.structures.frm.response.target import target_of
 from vdfstudio.structures.frm.spec import FrmSpec
@@ -82,16 +82,16 @@ def _quantized(
     if rules.method == "round" or not is_within_limits(ideal.layout):
         return _rounded(ideal, rules, details)
 
-    def report(fraction: float, best: Scored) -> None:
+    def report(fraction: float, best: ScoredPoint) -> None:
         shown = None if enough else best.ripple
         progress.update(fraction, "Searching", shown, Outcome(best.point.filter, details=details))
 
-    best = Search(ideal, target_of(spec), rules, progress).run(enough, report)
+    best = FrmSearch(ideal, target_of(spec), rules, progress).run(enough, report)
     return Outcome(best.point.filter, details=details)
 
 
 def _rounded(ideal: Point, rules: FrmDiscreteSpec, details: dict[str, int]) -> Outcome:
-    words, warnings = Words(ideal.layout, rules), []
+    words, warnings = WordRules(ideal.layout, rules), []
     if rules.method != "round":
         warnings.append("The filter is too large to search, so its coefficients were rounded.")
     if not words.in_range(ideal.vector):

@@ -11,11 +11,11 @@ from vdfstudio.fixedpoint.gains import GainRule
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import Problem
 from vdfstudio.quantization.search.engine import NEGLIGIBLE, fewest_terms, search
-from vdfstudio.quantization.search.evaluator import Candidate, Judge
-from vdfstudio.quantization.search.interface import Toolkit
+from vdfstudio.quantization.search.evaluator import Candidate, LinearEvaluator
+from vdfstudio.quantization.search.interface import SearchModel
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
-from vdfstudio.structures.farrow.quantize.allocation import rounded, scaled_greedy
-from vdfstudio.structures.farrow.quantize.task import Task
+from vdfstudio.structures.farrow.quantize.problem import FarrowProblem
+from vdfstudio.structures.farrow.quantize.rounding import rounded, scaled_greedy
 
 BASELINE_SHARE, WAY_IN_SHARE, THRIFT_SHARE = 0.05, 0.3, 0.15  # of the progress bar
 GOAL_MARGIN = 1 - 1e-5  # of the limit's power: two searches for one peak agree to about 1e-7
@@ -25,26 +25,26 @@ HAIR = 1.03  # 0.13 dB
 RETRIES = 2
 
 
-class Searcher:
+class FarrowSearch:
     """Gives up the exactness options, once and for all attempts, if the first search cannot keep them."""
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._is_first = task, True
-        self._problem = problem = task.problem
+    def __init__(self, farrow: FarrowProblem) -> None:
+        self._farrow, self._is_first = farrow, True
+        self._problem = problem = farrow.problem
         if problem.equalities is not None and not problem.gain.is_free:
             # An exact 1 needs a gain whose reciprocal is a binary fraction too.
             self._problem = replace(problem, gain=GainRule(1))
 
     @property
     def goal(self) -> float:
-        return GOAL_MARGIN * self._task.spec.peak_limit**2
+        return GOAL_MARGIN * self._farrow.spec.peak_limit**2
 
     def least_error(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
         baseline = scaled_greedy(
-            self._task, self._task.problem, rules, progress.part(0, BASELINE_SHARE).mapped(_quiet)
+            self._farrow, self._farrow.problem, rules, progress.part(0, BASELINE_SHARE).mapped(_quiet)
         )
         view = progress.part(BASELINE_SHARE, 1 - THRIFT_SHARE)
-        if self._task.limits_peak and not baseline.keeps_rules:
+        if self._farrow.limits_peak and not baseline.keeps_rules:
             best = self._through_peak_limit(rules, view, baseline)
         else:
             best = self._keeping_exactness(rules, view, [baseline], 0.0)
@@ -60,19 +60,19 @@ class Searcher:
         return _search(self._problem, rules, progress.part(0.2, 1), [best], self.goal)
 
     def fewest_terms(self, rules: FarrowDiscreteSpec, start: Candidate, progress: Progress) -> Candidate:
-        return fewest_terms(Toolkit.of(self._problem, rules), rules, start, self.goal, progress)
+        return fewest_terms(SearchModel.of(self._problem, rules), rules, start, self.goal, progress)
 
     def _without_idle_terms(
         self, rules: FarrowDiscreteSpec, best: Candidate, baseline: Candidate, progress: Progress
     ) -> Candidate:
         """A few coefficients set a peak, and the rest can often lose terms at no cost worth the name."""
-        plain = _scored(self._problem, *rounded(self._task, rules))
+        plain = _scored(self._problem, *rounded(self._farrow, rules))
         goal = min(NEGLIGIBLE * best.score, baseline.score, plain.score)
         if not (best.keeps_rules and 0 < best.score <= goal):
             return best
         view = progress.mapped(lambda event: replace(_quiet(event), message="Dropping idle terms"))
         brief = rules.replace(effort="quick")
-        return fewest_terms(Toolkit.of(self._problem, brief), brief, best, goal, view)
+        return fewest_terms(SearchModel.of(self._problem, brief), brief, best, goal, view)
 
     def _through_peak_limit(self, rules: FarrowDiscreteSpec, progress: Progress, start: Candidate) -> Candidate:
         """A barrier cannot steer from far outside it, so a search for the least peak leads the way in."""
@@ -107,7 +107,7 @@ class Searcher:
         best = _search(self._problem, rules, progress.part(0, 0.8), starts, enough)
         if equalities.hold(best.coefficients):
             return best
-        self._problem = replace(self._task.problem, equalities=None)
+        self._problem = replace(self._farrow.problem, equalities=None)
         starts = [_rescored(start, self._problem) for start in (best, *starts)]
         return _search(self._problem, rules, progress.part(0.8, 1), starts, enough)
 
@@ -115,12 +115,12 @@ class Searcher:
 def _search(
     problem: Problem, rules: FarrowDiscreteSpec, progress: Progress, starts: list[Candidate], enough: float
 ) -> Candidate:
-    return search(Toolkit.of(problem, rules), rules, progress, starts, enough)
+    return search(SearchModel.of(problem, rules), rules, progress, starts, enough)
 
 
 def _scored(problem: Problem, values: Array, gain: float, terms: int = 0) -> Candidate:
-    judge = Judge(problem, Work(math.inf))
-    return judge.confirm(judge.at_gain(values, gain, terms), fit_gain=False)
+    evaluator = LinearEvaluator(problem, Work(math.inf))
+    return evaluator.confirm(evaluator.at_gain(values, gain, terms), fit_gain=False)
 
 
 def _rescored(candidate: Candidate, problem: Problem) -> Candidate:

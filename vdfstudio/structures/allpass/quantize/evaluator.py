@@ -28,7 +28,7 @@ LARGE_VALUE, LARGE_VALUE_FACTOR = 24.0, 4.0
 # Bounds the work of ranking one batch. The beam's best leaves come first.
 MAX_EVALUATIONS = 120_000
 # The true peaks of the latest filters are scored beside the grid, which alone reads a few percent low.
-MAX_HOT_POINTS, HOT_SHARE = 300, 0.8
+MAX_ACTIVE_POINTS, ACTIVE_SHARE = 300, 0.8
 # Work, in the units of `discrete.effort`.
 PER_EVALUATION, PER_RANKING, PER_CONFIRMATION, PER_CONFIRMED_COEFFICIENT = 0.04, 500.0, 2500.0, 20.0
 
@@ -45,14 +45,14 @@ def scoring_nodes(goal: Goal, order: int, degree: int) -> Nodes:
     )
 
 
-class AllpassJudge:
-    """A `discrete.toolkit.Scorer`. Values are the coefficients, row after row."""
+class AllpassEvaluator:
+    """A `discrete.toolkit.Evaluator`. Values are the coefficients, row after row."""
 
     def __init__(self, goal: Goal, shape: tuple[int, int], work: Work) -> None:
         self.goal, self.shape, self.work = goal, shape, work
         self.nodes = scoring_nodes(goal, shape[1], shape[0])
         self._phasors = phasors_at(self.nodes.omega, shape[1])
-        self._hot_omega = self._hot_p = np.empty(0)
+        self._active_omega = self._active_p = np.empty(0)
         self._pole_samples = goal.region.p_at(cosine_grid(shape[0] + 3))
 
     def filter(self, values: Array) -> AllpassFilter:
@@ -61,7 +61,7 @@ class AllpassJudge:
     def rank(self, batch: Batch, merits: Merits | None = None) -> list[Candidate]:
         """The most promising filters of the batch, best first."""
         batch = batch[: max(FINALISTS, MAX_EVALUATIONS // self.nodes.weights.size)]
-        errors, scores = self._scores(batch.values, self.figures(batch.values), self._seem_inside(batch.values))
+        errors, scores = self._scores(batch.values, self.metrics(batch.values), self._seem_inside(batch.values))
         order = np.argsort(scores if merits is None else merits(scores, batch.terms), kind="stable")
         return [
             Candidate(batch.values[i].copy(), 1.0, float(errors[i]), float(scores[i]), int(batch.terms[i]))
@@ -74,36 +74,36 @@ class AllpassJudge:
     def confirm(self, candidate: Candidate, fit_gain: bool = False) -> Candidate:
         """The candidate with its errors over the continuous region, and its radius certified."""
         goal, filter = self.goal, self.filter(candidate.values)
-        measured = Measured.of(filter, goal, HOT_SHARE)
+        measured = Measured.of(filter, goal, ACTIVE_SHARE)
         for peaks in measured.peaks.values():
-            self._hot_omega = np.r_[peaks.omega, self._hot_omega][:MAX_HOT_POINTS]
-            self._hot_p = np.r_[peaks.p, self._hot_p][:MAX_HOT_POINTS]
+            self._active_omega = np.r_[peaks.omega, self._active_omega][:MAX_ACTIVE_POINTS]
+            self._active_p = np.r_[peaks.p, self._active_p][:MAX_ACTIVE_POINTS]
         self.work.done += len(goal.metrics) * (
             PER_CONFIRMATION + PER_CONFIRMED_COEFFICIENT * len(candidate.values)
         )
-        figures = {metric: np.array(value) for metric, value in measured.figures.items()}
+        metrics = {metric: np.array(value) for metric, value in measured.figures.items()}
         error, score = self._scores(
-            candidate.values, figures, np.array(is_certified(filter, goal.tuning, goal.radius))
+            candidate.values, metrics, np.array(is_certified(filter, goal.tuning, goal.radius))
         )
         return replace(candidate, error=float(error), score=float(score))
 
-    def figures(self, values: Array) -> dict[str, Array]:
-        """The goal's figures of the filter in each row, from samples."""
-        nodes, figures = self.nodes, {}
+    def metrics(self, values: Array) -> dict[str, Array]:
+        """The goal's metrics of the filter in each row, from samples."""
+        nodes, metrics = self.nodes, {}
         on_grid = Response.of_taps_on_grid(self._taps(values, nodes.p), nodes.omega, nodes.p, self._phasors)
-        hot = Response.of_taps(self._taps(values, self._hot_p), self._hot_omega, self._hot_p)
+        active = Response.of_taps(self._taps(values, self._active_p), self._active_omega, self._active_p)
         errors = {kind: on_grid.error(kind) for kind in {KIND[metric] for metric in self.goal.metrics}}
         for metric in self.goal.metrics:
             error = errors[KIND[metric]]
             if metric in PEAK_METRICS:
-                between = np.abs(hot.error(KIND[metric])).max(axis=1, initial=0.0)
-                figures[metric] = np.maximum(np.abs(error).max(axis=(1, 2)), between)
+                between = np.abs(active.error(KIND[metric])).max(axis=1, initial=0.0)
+                metrics[metric] = np.maximum(np.abs(error).max(axis=(1, 2)), between)
             else:
                 mean_square = error**2 @ nodes.omega_weights @ nodes.p_weights
-                figures[metric] = np.sqrt(mean_square) * percent_scale(self.goal.region, metric)
-        evaluations = len(values) * (len(errors) * nodes.weights.size + len(self._hot_p) * self.shape[1] / 4)
+                metrics[metric] = np.sqrt(mean_square) * percent_scale(self.goal.region, metric)
+        evaluations = len(values) * (len(errors) * nodes.weights.size + len(self._active_p) * self.shape[1] / 4)
         self.work.done += PER_RANKING + PER_EVALUATION * evaluations
-        return figures
+        return metrics
 
     def _taps(self, values: Array, p: Array) -> Array:
         """Denominators, indexed [filter, p, tap]."""
@@ -114,10 +114,10 @@ class AllpassJudge:
         inside = passes_schur_cohn(self._taps(values, self._pole_samples), self.goal.radius)
         return np.asarray(inside.all(axis=1))
 
-    def _scores(self, values: Array, figures: Mapping[str, Array], inside: Array) -> tuple[Array, Array]:
+    def _scores(self, values: Array, metrics: Mapping[str, Array], inside: Array) -> tuple[Array, Array]:
         def worst(units: Mapping[str, float]) -> Array:
             ratios = [
-                np.minimum(figures[metric], LARGEST_RATIO * unit) / unit for metric, unit in units.items()
+                np.minimum(metrics[metric], LARGEST_RATIO * unit) / unit for metric, unit in units.items()
             ]
             return np.max([np.zeros(inside.shape), *ratios], axis=0)
 
