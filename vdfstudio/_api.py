@@ -17,10 +17,20 @@ from vdfstudio.workflow.registry import make_spec
 
 
 def design(spec: Spec | Mapping[str, Any] | str | Path, *, progress: Progress = SILENT) -> Design:
-    """Design a filter from a spec, a mapping with a spec's keys, or the path of a spec file.
+    """Design a filter, and quantize it too where the spec has a `discrete` table.
 
-    The filter is quantized too where the spec has a `discrete` table. Raises `InputError` for a bad spec
-    and `UnreachableError` for limits that cannot be met.
+    Args:
+        spec: A `Spec`, a mapping with the keys of a spec file, or the path of such a file. Frequencies
+            are in Hz where it has a sample rate; otherwise 1 is Nyquist.
+        progress: Hears how the work goes, and may stop it.
+
+    Returns:
+        The design, measured over the continuous bands and tuning range. After a stop, the best so far.
+
+    Raises:
+        InputError: The spec is not valid; the message names the key and the remedy.
+        UnreachableError: The limits cannot be met; its `best` is the nearest miss.
+        CancelledError: The work was stopped before there was any filter.
     """
     if isinstance(spec, str | os.PathLike):
         spec = load_spec(spec)
@@ -28,6 +38,22 @@ def design(spec: Spec | Mapping[str, Any] | str | Path, *, progress: Progress = 
 
 
 def quantize(design: Design, *, progress: Progress = SILENT, **rules: Any) -> Design:
-    """The design with discrete coefficients. `rules` are the keys of `[discrete]`; without any, its own."""
+    """Give a design discrete coefficients, keeping its full-precision filter.
+
+    Args:
+        design: Any design, an imported one too.
+        progress: Hears how the work goes, and may stop it.
+        **rules: The keys of `[discrete]`, such as `bits=12` (fraction bits) and `total_terms=80`.
+            Without any, the rules of the design's own spec.
+
+    Returns:
+        A new design whose `discrete` filter is the one measured and exported. Without `minimize` it may
+        miss the spec's limits, and then says so in `warnings`. After a stop, the best so far.
+
+    Raises:
+        InputError: There are no rules, or one is not valid.
+        UnreachableError: With `minimize`, even the ceiling in `bits` misses the limits.
+        CancelledError: The work was stopped before there was any filter.
+    """
     spec = design.spec.replace(discrete=rules) if rules else design.spec
     return designing.quantize(replace(design, spec=spec), progress)

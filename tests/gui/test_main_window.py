@@ -17,7 +17,6 @@ from vdfstudio.files.project import load_project
 from vdfstudio.gui.entry import Need
 from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.plots.crosshair import Crosshair
-from vdfstudio.gui.plots.saving import save_plot
 from vdfstudio.gui.theme import colours
 from vdfstudio.gui.transfer.export_dialog import ExportDialog
 
@@ -188,7 +187,7 @@ def test_ticked_designs_are_overlaid_and_their_names_stay_text(window, tmp_path)
     assert ink_pixels(view.canvas, colours().series[1]).any()
     assert any("=&lt;b&gt;x&lt;/b&gt;" in label.text() for label in view.findChildren(QLabel))
     for suffix in ("png", "svg", "csv"):
-        save_plot(view, tmp_path / f"plot.{suffix}")
+        view.saver.save(tmp_path / f"plot.{suffix}")
     assert QImage(str(tmp_path / "plot.png")).size() == view.size() * 2
     assert "Magnitude" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
     rows = list(csv.reader((tmp_path / "plot.csv").read_text("utf-8").splitlines()))

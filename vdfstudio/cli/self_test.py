@@ -84,8 +84,8 @@ def _designed(table: Mapping[str, Any]) -> Design:
 
 def _designs(table: Mapping[str, Any], _folder: Path) -> str:
     result = _designed(table)
-    figure = result.structure.metric(result.structure.objective(result.spec))
-    return f"{figure.label} {figure.text(result.metrics[figure.key])}"
+    metric = result.structure.metric(result.structure.objective(result.spec))
+    return f"{metric.label} {metric.text(result.metrics[metric.key])}"
 
 
 def _exports(folder: Path) -> str:

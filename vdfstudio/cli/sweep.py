@@ -102,9 +102,9 @@ def _print(result: Sweep) -> None:
     rows = [(point.series, point.setting, result.x.text(point.x), result.y.text(point.y)) for point in good]
     print_columns([("Curve", "Setting", result.x.label, result.y.label), *rows])
     levels = ("Limit", result.y, result.limit), ("Limit", result.x, result.x_limit)
-    for name, figure, level in (*levels, ("Full precision", result.y, result.bound)):
+    for name, metric, level in (*levels, ("Full precision", result.y, result.bound)):
         if level is not None:
-            print(f"{name}: {figure.label.lower()} {figure.text(level)}")
+            print(f"{name}: {metric.label.lower()} {metric.text(level)}")
     for point in result.failures:
         warn(f"{point.series}, {point.setting} failed: {point.problem}")
     if not result.is_complete:

@@ -6,14 +6,12 @@ a solver would take the window with it.
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from typing import Any
 
 from vdfstudio.core.errors import VdfError
@@ -39,36 +37,19 @@ class Reply:
     error: Exception | None = None
 
 
-class Child:
-    """The parent's handle. Send a `Job`; receive `ProgressEvent`s, then one `Reply`. Send None to cancel."""
-
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.connection, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.process.start()
-        far_end.close()
-
-    def kill(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.connection.close()
-
-
-def _serve(connection: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    multiprocessing.current_process().daemon = False  # a job may start processes of its own
+def serve(connection: Connection) -> None:
+    """Answers each `Job` with `ProgressEvent`s and then one `Reply`. None cancels the job."""
     if hasattr(os, "nice"):
         os.nice(NICENESS)
     import vdfstudio.workflow.designing  # noqa: F401  (warms the process before its first job)
 
-    with single_threaded(), suppress(EOFError, OSError):  # the window has gone
+    with single_threaded():
         while True:
             if (job := connection.recv()) is not None:
                 connection.send(_run(job, connection))
 
 
-def _run(job: Job, connection: Any) -> Reply:
+def _run(job: Job, connection: Connection) -> Reply:
     last_event = last_poll = 0.0
     cancelled = False
 

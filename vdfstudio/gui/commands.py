@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
 
 from vdfstudio.core.version import __version__
+from vdfstudio.gui.designer import Designer
+from vdfstudio.gui.panels.coefficients import CoefficientPanel
+from vdfstudio.gui.panels.plot_tabs import PlotTabs
+from vdfstudio.gui.panels.tuning_bar import TuningBar
+from vdfstudio.gui.project_files import ProjectFiles
 from vdfstudio.gui.state import log_path, settings
 from vdfstudio.gui.theme import DARK, apply_theme, colours, icon
-
-if TYPE_CHECKING:
-    from vdfstudio.gui.main_window import MainWindow
+from vdfstudio.gui.workspace import Workspace
 
 TOOLBAR = (
     "new",
@@ -37,13 +40,32 @@ TUNING_STEP = 0.02
 ABOUT = f"VDF Studio {__version__}\nA workbench for variable digital filters.\nMIT licence."
 
 
+class Workbench(Protocol):
+    """What the commands act on."""
+
+    workspace: Workspace
+    designer: Designer
+    files: ProjectFiles
+    steps: QTabWidget
+    tabs: PlotTabs
+    tuning: TuningBar
+    coefficients: CoefficientPanel
+
+    def open_gallery(self) -> object: ...
+    def quantize(self) -> None: ...
+    def paste(self) -> None: ...
+    def write_report(self) -> None: ...
+    def show_manual(self, page: str) -> None: ...
+    def commit_typing(self) -> None: ...
+
+
 class Commands(dict[str, QAction]):
     """The window's actions, by name."""
 
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, frame: QMainWindow, window: Workbench) -> None:
         super().__init__()
-        self._window = window
-        bar = window.menuBar()
+        self._frame, self._window = frame, window
+        bar = frame.menuBar()
         self._file_menu(bar.addMenu("&File"))
         self._edit_menu(bar.addMenu("&Edit"))
         self._design_menu(bar.addMenu("&Design"))
@@ -113,7 +135,7 @@ class Commands(dict[str, QAction]):
         )
         add("report", "Repor&t…", "Ctrl+R", window.write_report, "Write a self-contained HTML report")
         menu.addSeparator()
-        add("quit", "&Quit", "Ctrl+Q", window.close)
+        add("quit", "&Quit", "Ctrl+Q", self._frame.close)
 
     def _edit_menu(self, menu: QMenu) -> None:
         window, workspace, add = self._window, self._window.workspace, partial(self._add, menu)
@@ -164,10 +186,10 @@ class Commands(dict[str, QAction]):
         add("manual", "&Manual", "F1", partial(window.show_manual, "index.md"))
         add("tutorial", "&Tutorial", "", partial(window.show_manual, "tutorial.md"))
         add("log", "Show &log", "", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_path())))
-        add("about", "&About", "", lambda: QMessageBox.about(window, "About VDF Studio", ABOUT))
+        add("about", "&About", "", lambda: QMessageBox.about(self._frame, "About VDF Studio", ABOUT))
 
     def _toolbar(self) -> None:
-        toolbar = self._window.addToolBar("Main")
+        toolbar = self._frame.addToolBar("Main")
         toolbar.setMovable(False)
         toolbar.toggleViewAction().setVisible(False)
         toolbar.setIconSize(QSize(18, 18))

@@ -67,7 +67,7 @@ class MainWindow(QMainWindow):
         self.tuning = TuningBar(workspace)
         self.coefficients = CoefficientPanel(workspace)
         self.results = ResultsPanel(workspace, self.designer)
-        self.commands = Commands(self)
+        self.commands = Commands(self, self)
         self.setStatusBar(StatusBar(workspace, self.designer.worker, self.commands["stop"]))
         self.setCentralWidget(self._arranged())
         self.manual: Manual | None = None

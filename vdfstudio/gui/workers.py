@@ -12,7 +12,8 @@ from PySide6.QtCore import QCoreApplication, QObject, QThread, Signal
 
 from vdfstudio.core.errors import SolverError, VdfError
 from vdfstudio.core.progress import ProgressEvent
-from vdfstudio.gui.child import Child, Job, Reply
+from vdfstudio.gui.child import Job, Reply, serve
+from vdfstudio.workflow.child_process import ChildProcess
 
 GRACE_SECONDS = 0.5  # for a cancelled job to end by itself, which keeps the process warm
 POLL_SECONDS = 0.02
@@ -109,7 +110,7 @@ class _Driver(QThread):
         self.requests: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
 
     def run(self) -> None:
-        child = Child()
+        child = ChildProcess(serve)
         while not self.isInterruptionRequested():
             job = self.requests.get()
             if job is None or not self.requests.empty():
@@ -118,14 +119,14 @@ class _Driver(QThread):
                 child = self._replaced(child)
             if not self._attend(child, job) and not self.isInterruptionRequested():
                 child = self._replaced(child)
-        child.kill()
+        child.close()
 
     @staticmethod
-    def _replaced(child: Child) -> Child:
-        child.kill()
-        return Child()
+    def _replaced(child: ChildProcess) -> ChildProcess:
+        child.close()
+        return ChildProcess(serve)
 
-    def _attend(self, child: Child, job: Job) -> bool:
+    def _attend(self, child: ChildProcess, job: Job) -> bool:
         """See one job through. Returns whether the child is fit for another."""
         deadline, has_started = None, False
         try:

@@ -44,13 +44,6 @@ class ResultsPanel(QWidget):
         designer.state_changed.connect(self._refresh)
         self._refresh()
 
-    def figure_rows(self) -> list[list[str]]:
-        rows: dict[int, list[str]] = {}
-        for (row, _), cell in sorted(self._cells.items()):
-            if cell.text():
-                rows.setdefault(row, []).append(cell.text())
-        return list(rows.values())
-
     def _refresh(self) -> None:
         headline, tone, advice = self._status(self._workspace.current)
         self.verdict.show_text(headline, tone)
@@ -128,14 +121,14 @@ def _cells(design: Design) -> dict[tuple[int, int], tuple[str, Tone, str]]:
         cells[0, 1] = "ideal", "muted", "The full-precision filter."
         cells[0, 2] = "discrete", "muted", "The filter that is exported."
     limits = design.spec.limits()
-    for row, figure in enumerate(design.structure.known_metrics, 1):
-        if not any(figure.key in values for values in columns):
+    for row, metric in enumerate(design.structure.known_metrics, 1):
+        if not any(metric.key in values for values in columns):
             continue
-        limit = limits.get(figure.key)
-        tip = figure.description + ("" if limit is None else f"\nThe spec's limit is {figure.text(limit)}.")
-        cells[row, 0] = f"{figure.label} ({figure.unit})" if figure.unit else figure.label, "text", tip
+        limit = limits.get(metric.key)
+        tip = metric.description + ("" if limit is None else f"\nThe spec's limit is {metric.text(limit)}.")
+        cells[row, 0] = f"{metric.label} ({metric.unit})" if metric.unit else metric.label, "text", tip
         for column, values in enumerate(columns, 1):
-            if (value := values.get(figure.key)) is not None:
+            if (value := values.get(metric.key)) is not None:
                 tone: Tone = "text" if limit is None else "bad" if value > limit else "good"
-                cells[row, column] = figure.text(value).removesuffix(figure.unit).strip(), tone, tip
+                cells[row, column] = metric.text(value).removesuffix(metric.unit).strip(), tone, tip
     return cells

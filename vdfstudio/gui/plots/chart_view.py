@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPalette
@@ -13,9 +14,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLay
 
 from vdfstudio.charts.model import Axis, Chart, Curve, Heatmap
 from vdfstudio.charts.ranges import frequency_unit
-from vdfstudio.gui.plots import saving
 from vdfstudio.gui.plots.captions import legend_markup, reading_at
 from vdfstudio.gui.plots.crosshair import Crosshair
+from vdfstudio.gui.plots.saving import PlotSaver
 from vdfstudio.gui.plots.traces import Layer, Trace
 from vdfstudio.gui.theme import colours
 from vdfstudio.gui.widgets.labels import PlainLabel
@@ -53,6 +54,7 @@ class ChartView(QFrame):
         self.plot = self.canvas.getPlotItem()
         self._title, self._legend = PlainLabel(), QLabel()
         self._crosshair = Crosshair(self.canvas, self._readout)
+        self.saver = PlotSaver(self, self.canvas, self._data_rows)
         self._build()
         self._paint_theme()
 
@@ -109,6 +111,24 @@ class ChartView(QFrame):
             self._paint_theme()
             self.show_layers(self._layers, self._sample_rate, self._position)
 
+    def _data_rows(self) -> Iterator[Sequence[str | float]]:
+        """A header, then one row a point, in the units of the axes."""
+        if isinstance(panel := self.panel, Heatmap):
+            rows, columns = panel.values.shape
+            across = np.linspace(panel.x.low, panel.x.high, columns) * self.x_scale
+            yield self.axis_label(panel.x), panel.y.label, panel.scale.label
+            for y, values in zip(np.linspace(panel.y.low, panel.y.high, rows), panel.values, strict=True):
+                yield from (
+                    (x, y, value) for x, value in zip(across, values, strict=True) if np.isfinite(value)
+                )
+        elif panel is not None:
+            yield "Curve", self.axis_label(panel.x), panel.y.label or panel.title
+            for layer, trace in self.traces():
+                curve = trace.curve
+                label = curve.label or (panel.title if curve.style == "line" else curve.style)
+                points = zip(curve.x * self.x_scale, curve.y, strict=True)
+                yield from ((f"{layer.name} {label}".strip(), x, y) for x, y in points if np.isfinite(y))
+
     def _build(self) -> None:
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
@@ -145,9 +165,9 @@ class ChartView(QFrame):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         for text, keys, slot in (
-            ("Copy image", "Ctrl+C", lambda: saving.copy_image(self)),
-            ("Copy data", "Ctrl+Shift+C", lambda: saving.copy_data(self)),
-            ("Save as PNG, SVG or CSV…", "Ctrl+Shift+P", lambda: saving.ask_and_save(self)),
+            ("Copy image", "Ctrl+C", self.saver.copy_image),
+            ("Copy data", "Ctrl+Shift+C", self.saver.copy_data),
+            ("Save as PNG, SVG or CSV…", "Ctrl+Shift+P", self.saver.ask_and_save),
             ("Reset zoom", "Home", self.reset_zoom),
         ):
             action = QAction(text, self)

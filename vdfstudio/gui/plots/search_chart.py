@@ -41,7 +41,7 @@ class SearchChart(ChartView):
             self._searched, self._history = None, []
             self.hide()
 
-    def _figure(self) -> Metric:
+    def _metric(self) -> Metric:
         assert self._searched is not None
         structure, spec = self._searched.structure, self._searched.spec
         assert spec is not None and spec.discrete is not None
@@ -56,7 +56,7 @@ class SearchChart(ChartView):
         if entry is not self._searched:
             self._searched, self._history = entry, []
         best = event.best
-        if self._figure() is TERMS:
+        if self._metric() is TERMS:
             best = event.partial and stored_terms(event.partial)
         if best is None and self._history:
             best = self._history[-1][1]
@@ -68,14 +68,14 @@ class SearchChart(ChartView):
     def _draw(self) -> None:
         if not self._history or self._searched is None or (ideal := self._searched.design) is None:
             return
-        self._last_redraw, figure = time.monotonic(), self._figure()
+        self._last_redraw, metric = time.monotonic(), self._metric()
         done, best = np.array(self._history).T
         curves = [Curve(np.repeat(done, 2)[1:], np.repeat(best, 2)[:-1])]
-        if (bound := ideal.ideal_metrics.get(figure.key)) is not None:
+        if (bound := ideal.ideal_metrics.get(metric.key)) is not None:
             curves.append(Curve(WHOLE_SEARCH, np.full(2, bound), "guide", "full precision"))
         low, high = extent(curve.y for curve in curves)
-        if (limit := ideal.spec.limits().get(figure.key)) is not None:
+        if (limit := ideal.spec.limits().get(metric.key)) is not None:
             curves.append(Curve(WHOLE_SEARCH, np.full(2, limit), "limit", "limit"))
-        height = rounded_axis(figure.unit, low, high, least_span=1e-3 * abs(high) + 1e-12)
-        self.show_chart(Chart(figure.label, Axis("Search done (%)", *WHOLE_SEARCH), height, tuple(curves)))
+        height = rounded_axis(metric.unit, low, high, least_span=1e-3 * abs(high) + 1e-12)
+        self.show_chart(Chart(metric.label, Axis("Search done (%)", *WHOLE_SEARCH), height, tuple(curves)))
         self.show()

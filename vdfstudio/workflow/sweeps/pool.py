@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from multiprocessing.connection import wait
-from types import ModuleType
+from multiprocessing.connection import Connection
 from typing import Any
 
 from vdfstudio.core.errors import SolverError
+from vdfstudio.workflow.child_process import ChildProcess
 
 CRASHED = "the solver's process ended unexpectedly"
-
-_STARTING = threading.Lock()
 
 
 def usable_cores() -> int:
@@ -35,7 +29,8 @@ class ProcessPool(ThreadPoolExecutor):
     def __init__(self, workers: int) -> None:
         super().__init__(workers)
         self._own = threading.local()
-        self._processes: list[Any] = []
+        self._starting = threading.Lock()
+        self._children: list[ChildProcess] = []
         self._is_closed = False
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
@@ -43,13 +38,13 @@ class ProcessPool(ThreadPoolExecutor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         super().shutdown(not cancel_futures, cancel_futures=cancel_futures)
-        with _STARTING:
+        with self._starting:
             self._is_closed = True
-        for process in self._processes:
-            process.kill()
+        for child in self._children:
+            child.process.kill()
         super().shutdown()
-        for process in self._processes:
-            process.join()
+        for child in self._children:
+            child.close()
 
     def __exit__(self, *error: object) -> None:
         self.shutdown(cancel_futures=True)
@@ -67,43 +62,19 @@ class ProcessPool(ThreadPoolExecutor):
             raise error
         return result
 
-    def _start(self) -> Any:
-        context = multiprocessing.get_context("spawn")
-        connection, far_end = context.Pipe()
-        process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        with _STARTING, _without_main_module(), far_end:
-            if not self._is_closed:
-                process.start()
-                self._processes.append(process)
-        return connection
+    def _start(self) -> Connection:
+        with self._starting:
+            if self._is_closed:
+                raise SolverError(CRASHED)
+            self._children.append(ChildProcess(_serve))
+            return self._children[-1].connection
 
 
-@contextmanager
-def _without_main_module() -> Iterator[None]:
-    """A spawned process would run the user's script again. No call needs it, so a script needs no guard."""
-    main = sys.modules["__main__"]
-    sys.modules["__main__"] = ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
-
-
-def _serve(connection: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl+C means
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # read when numpy loads, which is with the first call
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        while True:
-            function, arguments, keywords = connection.recv()
-            try:
-                reply: tuple[Any, Exception | None] = function(*arguments, **keywords), None
-            except Exception as error:
-                reply = None, error
-            connection.send(reply)
-
-
-def _end_with_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        wait([parent.sentinel])
-        os._exit(1)
+def _serve(connection: Connection) -> None:
+    while True:
+        function, arguments, keywords = connection.recv()
+        try:
+            reply: tuple[Any, Exception | None] = function(*arguments, **keywords), None
+        except Exception as error:
+            reply = None, error
+        connection.send(reply)

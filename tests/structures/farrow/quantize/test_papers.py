@@ -1,21 +1,17 @@
 """The published examples. Bounds are the `# expect:` lines of the cases, which cite the papers' tables."""
 
-import re
-from pathlib import Path
-
 import pytest
 
+from tests.expectations import CASES, unmet
 from tests.structures.farrow.quantize.checks import checked_figures
 from vdfstudio.files.spec_file import load_spec
 from vdfstudio.structures.farrow.quantize import minimax_tree
 from vdfstudio.structures.farrow.quantize.search import FarrowSearch
 from vdfstudio.workflow.designing import design
 
-CASES = Path(__file__).parents[3] / "cases" / "discrete"
-
 
 def designed_case(name, **rules):
-    spec = load_spec(CASES / f"{name}.toml")
+    spec = load_spec(CASES / "discrete" / f"{name}.toml")
     return design(spec.replace(discrete=spec.discrete.replace(**rules).to_table()))
 
 
@@ -34,10 +30,7 @@ def designed_case(name, **rules):
 )
 def test_case_holds(name):
     figures = checked_figures(designed_case(name))
-    bounds = re.findall(r"# expect: (\w+) (<=|>=) (\S+)", (CASES / f"{name}.toml").read_text("utf-8"))
-    assert bounds
-    for metric, relation, bound in bounds:
-        assert figures[metric] <= float(bound) if relation == "<=" else figures[metric] >= float(bound)
+    assert not unmet(CASES / "discrete" / f"{name}.toml", figures)
 
 
 @pytest.mark.parametrize(
