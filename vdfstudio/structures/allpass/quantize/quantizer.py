@@ -18,7 +18,9 @@ from vdfstudio.structures.allpass.quantize.search import AnchoredSearch
 from vdfstudio.structures.allpass.spec import LIMIT_KEYS, AllpassSpec
 
 
-def quantize_allpass(spec: AllpassSpec, ideal: AllpassFilter, progress: Progress) -> Outcome:
+def quantize_allpass(
+    spec: AllpassSpec, ideal: AllpassFilter, progress: Progress, structure: object = None
+) -> Outcome:
     rules, goal = spec.discrete, Goal.of(spec)
     assert rules is not None
     minimize = rules.minimize

@@ -29,7 +29,9 @@ FIRST_SHARE = 0.1  # of the progress bar, for the filter that a later stage star
 MAX_RELAXED = 300  # coefficients in minimax branch and bound: past this one linear program takes seconds
 
 
-def quantize_farrow(spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -> Outcome:
+def quantize_farrow(
+    spec: FarrowSpec, ideal: FarrowFilter, progress: Progress, structure: object = None
+) -> Outcome:
     """The discrete filter for `spec.discrete`. Each new best is reported as a partial outcome.
 
     With `minimize`, raises `UnreachableError` where even the ceiling of the rules misses the limits.

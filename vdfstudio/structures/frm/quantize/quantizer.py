@@ -26,7 +26,7 @@ COMMON_BITS_SHARE = 0.7  # of the progress bar, before each subfilter's words ar
 NEAR_MISS = 1.01  # a quick search that ends under this ripple is repeated in full
 
 
-def quantize_frm(spec: FrmSpec, ideal: FrmFilter, progress: Progress) -> Outcome:
+def quantize_frm(spec: FrmSpec, ideal: FrmFilter, progress: Progress, structure: object = None) -> Outcome:
     rules = spec.discrete
     assert rules is not None
     point = Point.of(ideal)
