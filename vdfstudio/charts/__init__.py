@@ -1,1 +1,1 @@
-"""Plots as plain data, which the window and the report both draw."""
+"""The charts that every structure has, built from its sampled response."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from vdfstudio.charts import frequency_charts, impulse, maps
-from vdfstudio.charts.model import Panel
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Panel
 
 COMMON: dict[str, Callable[[Subject], Panel]] = {
     "magnitude": frequency_charts.magnitude_chart,
@@ -22,9 +22,10 @@ COMMON: dict[str, Callable[[Subject], Panel]] = {
 
 
 def has_panel(key: str, subject: Subject) -> bool:
-    return key in COMMON or key in subject.structure.charts()
+    return key in COMMON or key in subject.structure.charts().builders
 
 
 def build_panel(key: str, subject: Subject) -> Panel:
     """The structure's own chart of that key, or else the common one."""
-    return {**COMMON, **subject.structure.charts()}[key](subject)
+    own = subject.structure.charts().builders
+    return own[key](subject.spec, subject.filter) if key in own else COMMON[key](subject)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, frequency_axis
 from vdfstudio.charts.ranges import decibel_axis, extent, rounded_axis
-from vdfstudio.charts.sampling import Slice, decibels, slice_at, slices_across
+from vdfstudio.charts.sampling import Slice, slice_at, slices_across
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, Curve, frequency_axis
+from vdfstudio.core.units import decibels
 
 ENVELOPE_SLICES = 33
 DEPTH_DB = 30  # shown below the highest ripple

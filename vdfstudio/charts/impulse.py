@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Style
 from vdfstudio.charts.ranges import extent, rounded_axis
 from vdfstudio.charts.sampling import Slice, slice_at, slices_across
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, Curve, Style
 
 MAX_STEMS = 200  # more merge into a block
 RANGE_SLICES = 9

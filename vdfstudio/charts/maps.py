@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Heatmap, frequency_axis
 from vdfstudio.charts.ranges import extent
 from vdfstudio.charts.sampling import slices_across
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Axis, Heatmap, frequency_axis
 
 MAP_SLICES = 97
 DEPTH_DB = 30

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis
 
 MARGIN = 0.06
 

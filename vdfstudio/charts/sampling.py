@@ -10,16 +10,12 @@ import numpy as np
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.spec import Band
+from vdfstudio.core.units import decibels
 
 POINTS_PER_TAP = 8  # sixteen or more on each ripple
-FEWEST_POINTS = 256
-FEWEST_RECURSIVE_POINTS = 1024  # poles make features narrower than the order suggests
+MIN_POINTS = 256
+MIN_RECURSIVE_POINTS = 1024  # poles make features narrower than the order suggests
 SILENCE = 1e-9  # below this gain the phase is rounding noise
-DECIBEL_FLOOR = -320.0
-
-
-def decibels(values: Array) -> Array:
-    return 20 * np.log10(np.maximum(np.abs(values), 10 ** (DECIBEL_FLOOR / 20)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +29,7 @@ class Slice:
 
     @cached_property
     def intervals(self) -> int:
-        fewest = FEWEST_POINTS if len(self.denominator) == 1 else FEWEST_RECURSIVE_POINTS
+        fewest = MIN_POINTS if len(self.denominator) == 1 else MIN_RECURSIVE_POINTS
         return max(fewest, 1 << (POINTS_PER_TAP * len(self.numerator) - 1).bit_length())
 
     @cached_property

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from vdfstudio.core.design import Design
+from vdfstudio.core.filter import Filter
+from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 
 
@@ -14,8 +16,8 @@ class Subject:
     """One filter, ideal or discrete, with the spec that it is held to."""
 
     structure: Structure[Any, Any]
-    spec: Any
-    filter: Any
+    spec: Spec
+    filter: Filter
 
     @classmethod
     def delivered(cls, design: Design) -> Subject:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -96,3 +96,6 @@ class Filter(ABC):
 
     def __hash__(self) -> int:
         return hash(self.size)
+
+
+FilterT = TypeVar("FilterT", bound=Filter)

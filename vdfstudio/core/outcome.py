@@ -9,17 +9,17 @@ from typing import Generic, TypeVar
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import Filter
 
-FilterT = TypeVar("FilterT", bound=Filter, covariant=True)
+FilterT_co = TypeVar("FilterT_co", bound=Filter, covariant=True)
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[FilterT]):
+class Outcome(Generic[FilterT_co]):
     """A filter, and what only its optimizer knows about it.
 
     `rules` are those that a discrete filter really meets: after `minimize`, tighter than the spec's ceiling.
     """
 
-    filter: FilterT
+    filter: FilterT_co
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator
 
@@ -96,3 +96,6 @@ class Spec(Table):
     def limits(self) -> dict[str, float]:
         """The largest value that the spec allows for each metric it limits."""
         return {}
+
+
+SpecT = TypeVar("SpecT", bound=Spec)

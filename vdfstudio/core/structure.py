@@ -3,31 +3,23 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import ChartSet, Page
 from vdfstudio.core.discrete_spec import DiscreteSpec
-from vdfstudio.core.filter import Filter
+from vdfstudio.core.filter import FilterT
+from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import TERMS as TERMS
 from vdfstudio.core.metric import Metric as Metric
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.spec import Spec
-
-SpecT = TypeVar("SpecT", bound=Spec)
-FilterT = TypeVar("FilterT", bound=Filter)
+from vdfstudio.core.spec import SpecT
+from vdfstudio.core.sweeps import SweepProfile
+from vdfstudio.core.units import amplitude_of
 
 WIDEST_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
-
-
-@dataclass(frozen=True)
-class Page:
-    """A tab of plots: the keys of its charts, row by row."""
-
-    title: str
-    rows: tuple[tuple[str, ...], ...]
 
 
 class Structure(ABC, Generic[SpecT, FilterT]):
@@ -40,19 +32,23 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     filter_type: type[FilterT]
     discrete_type: ClassVar[type[DiscreteSpec]] = DiscreteSpec
     known_metrics: ClassVar[tuple[Metric, ...]]
-    pages: ClassVar[tuple[Page, ...]]
+    sweeps: SweepProfile[SpecT, FilterT]
 
     @abstractmethod
-    def design(self, spec: SpecT, progress: Progress) -> Outcome:
+    def design(self, spec: SpecT, progress: Progress[Outcome[FilterT]]) -> Outcome[FilterT]:
         """The full-precision filter. Raises `UnreachableError` where the limits cannot be met."""
 
     @abstractmethod
-    def quantize(self, spec: SpecT, ideal: FilterT, progress: Progress) -> Outcome:
+    def quantize(self, spec: SpecT, ideal: FilterT, progress: Progress[Outcome[FilterT]]) -> Outcome[FilterT]:
         """The discrete filter for `spec.discrete`. Each new best is reported as a partial `Outcome`."""
 
     @abstractmethod
     def measure(self, spec: SpecT, filter: FilterT) -> dict[str, float]:
         """The metrics of any filter, over the continuous region. All are finite."""
+
+    @abstractmethod
+    def peak_error_db(self, spec: SpecT, filter: FilterT, metrics: Mapping[str, float]) -> float:
+        """The largest |H − ideal| in the bands, unweighted, by which unlike designs compare."""
 
     @abstractmethod
     def objective(self, spec: SpecT) -> str:
@@ -70,30 +66,39 @@ class Structure(ABC, Generic[SpecT, FilterT]):
         """Warnings that follow from the filter itself, and so hold after an edit or an import too."""
         return ()
 
+    def limits(self, spec: SpecT) -> dict[str, float]:
+        """The spec's limits by metric, with those that they imply."""
+        return {**spec.limits(), **self.sweeps.implied_limits}
+
     def spare_error(self, spec: SpecT, metrics: Mapping[str, float]) -> float | None:
         """The share by which the minimised error may grow within its limit; None where it has no limit."""
         key = self.objective(spec)
-        if (limit := spec.limits().get(key)) is None or key not in metrics:
+        if (limit := self.limits(spec).get(key)) is None or key not in metrics:
             return None
         if self.metric(key).unit == "dB":
-            return 10 ** (min(limit - metrics[key], WIDEST_MARGIN_DB) / 20) - 1
-        return limit / max(metrics[key], limit * 10 ** (-WIDEST_MARGIN_DB / 20)) - 1
+            return amplitude_of(min(limit - metrics[key], WIDEST_MARGIN_DB)) - 1
+        return limit / max(metrics[key], limit * amplitude_of(-WIDEST_MARGIN_DB)) - 1
 
     def is_quick(self, spec: SpecT) -> bool:
         """Whether `design` takes about a second at most, so that it can follow each edit."""
         return False
 
-    def charts(self) -> Mapping[str, Callable[..., Any]]:
-        """Builders of this structure's own charts, by key. Each takes a `charts.subject.Subject`."""
-        return {}
+    @abstractmethod
+    def charts(self) -> ChartSet[SpecT, FilterT]:
+        """The pages of plots, and the charts that only this structure has."""
+
+    @property
+    def pages(self) -> tuple[Page, ...]:
+        return self.charts().pages
 
     @abstractmethod
     def datapath(self, spec: SpecT, filter: FilterT) -> Any:
         """The discrete filter's datapath, as `vdfstudio.hardware` takes it."""
 
     @abstractmethod
-    def stream(self, filter: FilterT, channels: int) -> Any:
-        """A kernel that filters blocks of samples, as `vdfstudio.signals` takes it."""
+    def stream(self, filter: FilterT, channels: int) -> Kernel:
+        """A kernel that filters blocks of samples."""
 
     def metric(self, key: str) -> Metric:
-        return next(figure for figure in self.known_metrics if figure.key == key)
+        """How the metric or detail of this key is shown."""
+        return next(metric for metric in self.known_metrics if metric.key == key)

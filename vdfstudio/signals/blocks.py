@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.kernel import Kernel
+
+KernelT = TypeVar("KernelT", bound=Kernel)
 
 MAX_CHANNELS = 1024
 PIECE_VALUES = 1 << 15  # long arrays go through in pieces, whose temporaries stay in the processor's cache
@@ -28,15 +31,15 @@ def numbers(values: ArrayLike, key: str, kinds: str = "biuf") -> Array:
     return array
 
 
-class Lanes:
+class Lanes(Generic[KernelT]):
     """The kernels of one signal: one for its real part and, from its first complex block on, a second.
 
     The coefficients are real, so the parts never mix. The first block fixes the number of channels.
     """
 
-    def __init__(self, make_kernel: Callable[[int], Any]) -> None:
+    def __init__(self, make_kernel: Callable[[int], KernelT]) -> None:
         self._make_kernel = make_kernel
-        self.kernels: list[Any] = []
+        self.kernels: list[KernelT] = []
         self.channel_shape: tuple[int, ...] = ()
 
     @property

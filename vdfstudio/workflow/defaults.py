@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
+from vdfstudio.core.filter import Filter
 from vdfstudio.core.structure import Structure
 
 FALLBACK_BITS = 14
@@ -23,7 +25,7 @@ PROBE_FREQUENCIES = 257
 def suggested_rules(structure: Structure[Any, Any], design: Design | None) -> dict[str, Any]:
     """Words fine enough for the design's error; and the fewest terms, where the spec has a limit to meet."""
     rules: dict[str, Any] = {"bits": FALLBACK_BITS}
-    if "gain_terms" in structure.discrete_type.model_fields:
+    if structure.filter_type.has_gain:
         rules["gain_terms"] = GAIN_TERMS
     if design is not None and design.spec.bands_at(0.5):
         share, spare = ROUNDING_SHARE, structure.spare_error(design.spec, design.ideal_metrics)
@@ -45,14 +47,13 @@ def _harmless_bits(design: Design, share: float) -> int:
     return bits
 
 
-def _probe(design: Design, filter: Any) -> tuple[Any, Any]:
+def _probe(design: Design, filter: Filter) -> tuple[Array, Array]:
     """The response and the ideal, indexed [position, band, frequency]."""
     responses, wanted = [], []
     for position in PROBE_POSITIONS:
-        numerator, denominator = filter.transfer(design.spec.variable_at(position))
         bands = design.spec.bands_at(position)
         omega = np.pi * np.array([np.linspace(band.low, band.high, PROBE_FREQUENCIES) for band in bands])
-        z, gains = np.exp(-1j * omega), np.array([[band.gain] for band in bands])
-        responses.append(np.polyval(numerator[::-1], z) / np.polyval(denominator[::-1], z))
+        gains = np.array([[band.gain] for band in bands])
+        responses.append(filter.response(omega, design.spec.variable_at(position)))
         wanted.append(gains * np.exp(-1j * omega * design.structure.delay(design.spec, filter, position)))
     return np.array(responses), np.array(wanted)

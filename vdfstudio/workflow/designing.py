@@ -9,6 +9,7 @@ from dataclasses import replace
 from vdfstudio.core.design import Design
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import CancelledError, InputError
+from vdfstudio.core.filter import Filter
 from vdfstudio.core.outcome import Outcome, Remarks
 from vdfstudio.core.progress import SILENT, Progress, ProgressEvent
 from vdfstudio.core.spec import Spec
@@ -21,7 +22,7 @@ IDEAL_SHARE = 0.15  # of the progress bar, where a search follows
 STOPPED_NOTE = "Stopped early: this is the best found so far, and a full run may give a better filter."
 
 
-def design(spec: Spec, progress: Progress = SILENT) -> Design:
+def design(spec: Spec, progress: Progress[Design] = SILENT) -> Design:
     """Design the filter, and quantize it where the spec has a `[discrete]` table.
 
     Raises `UnreachableError` where the limits cannot be met. A stop returns the best filter so far, or
@@ -32,22 +33,22 @@ def design(spec: Spec, progress: Progress = SILENT) -> Design:
     return quantize(design_ideal(spec, progress.part(0, IDEAL_SHARE)), progress.part(IDEAL_SHARE, 1))
 
 
-def design_ideal(spec: Spec, progress: Progress = SILENT) -> Design:
+def design_ideal(spec: Spec, progress: Progress[Design] = SILENT) -> Design:
     """The full-precision design alone, whatever `[discrete]` says."""
     structure = STRUCTURES[spec.structure]
 
-    def assemble(outcome: Outcome, seconds: float) -> Design:
+    def assemble(outcome: Outcome[Filter], seconds: float) -> Design:
         return Design(structure, spec, outcome.filter, design_remarks=_remarks(outcome), seconds=seconds)
 
     return _run(lambda view: structure.design(spec, view), assemble, progress)
 
 
-def quantize(ideal: Design, progress: Progress = SILENT) -> Design:
+def quantize(ideal: Design, progress: Progress[Design] = SILENT) -> Design:
     """Add the discrete filter that `ideal.spec.discrete` asks for, keeping the full-precision one."""
     if (asked := ideal.spec.discrete) is None:
         raise InputError("is missing; add a [discrete] table with at least bits", "discrete")
 
-    def assemble(outcome: Outcome, seconds: float) -> Design:
+    def assemble(outcome: Outcome[Filter], seconds: float) -> Design:
         return replace(
             ideal,
             discrete=outcome.filter,
@@ -60,13 +61,15 @@ def quantize(ideal: Design, progress: Progress = SILENT) -> Design:
     return _run(lambda view: ideal.structure.quantize(ideal.spec, ideal.filter, view), assemble, progress)
 
 
-def _remarks(outcome: Outcome, asked: DiscreteSpec | None = None) -> Remarks:
+def _remarks(outcome: Outcome[Filter], asked: DiscreteSpec | None = None) -> Remarks:
     found = asked.found_details(outcome.rules) if asked and outcome.rules else {}
     return Remarks(outcome.warnings, outcome.notes, {**outcome.details, **found})
 
 
 def _run(
-    optimize: Callable[[Progress], Outcome], assemble: Callable[[Outcome, float], Design], progress: Progress
+    optimize: Callable[[Progress[Outcome[Filter]]], Outcome[Filter]],
+    assemble: Callable[[Outcome[Filter], float], Design],
+    progress: Progress[Design],
 ) -> Design:
     """Run one optimizer. Its partial outcomes reach the listener as designs that are not yet measured."""
     latest: Design | None = None
@@ -74,12 +77,11 @@ def _run(
     def finish(outcome: Outcome) -> Design:
         return assemble(outcome, time.perf_counter() - started)
 
-    def as_design(event: ProgressEvent) -> ProgressEvent:
+    def as_design(event: ProgressEvent[Outcome[Filter]]) -> ProgressEvent[Design]:
         nonlocal latest
-        if event.partial is None:
-            return event
-        latest = finish(replace(event.partial, notes=(*event.partial.notes, STOPPED_NOTE)))
-        return replace(event, partial=latest)
+        if (outcome := event.partial) is not None:
+            latest = finish(replace(outcome, notes=(*outcome.notes, STOPPED_NOTE)))
+        return ProgressEvent(event.fraction, event.message, event.best, latest if outcome else None)
 
     with single_threaded():
         started = time.perf_counter()

@@ -14,7 +14,8 @@ from vdfstudio.core.filter import Filter
 from vdfstudio.core.mirror import mirror_sign
 from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.threads import single_threaded
-from vdfstudio.fixedpoint.terms import count_terms, fraction_bits
+from vdfstudio.fixedpoint.sets import coefficient_set
+from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.workflow.measuring import measured
 
 
@@ -23,17 +24,21 @@ def with_coefficient(design: Design, row: int, column: int, value: float) -> Des
 
     The mirror image of the coefficient changes with it, since the two are one multiplier.
     """
-    old, rules = design.delivered, design.spec.discrete
+    old, rules = design.delivered, design.rules
     rows = [line.values.copy() for line in old.rows]
     if len(design.structure.stored(design.spec, old)[row]) < len(rows[row]):
         rows[row][-1 - column] = _mirror_sign(rows, row) * value + 0.0
     rows[row][column] = value
     new = old.with_rows(rows)
-    if design.discrete is None or rules is None:
+    if rules is None:
         changed = replace(design, filter=new, discrete=None, ideal_metrics={}, design_remarks=Remarks())
     else:
-        _check_word(value, rules)
-        changed = replace(design, discrete=new, discrete_remarks=Remarks(_budget_warnings(design, new, rules)))
+        _check_word(value, rules.for_row(row))
+        # The word lengths that were found still hold, but a count of terms may not.
+        words = {key: bits for key, bits in design.discrete_remarks.details.items() if key.endswith("bits")}
+        changed = replace(
+            design, discrete=new, discrete_remarks=Remarks(_budget_warnings(design, new), details=words)
+        )
     with single_threaded():
         return measured(replace(changed, metrics={}, edited=True))
 
@@ -45,17 +50,22 @@ def _mirror_sign(rows: Sequence[Array], row: int) -> int:
 
 
 def _check_word(value: float, rules: DiscreteSpec) -> None:
-    largest, step = 2.0 ** (rules.top_exponent + 1), 2.0 ** -fraction_bits(rules)
-    if abs(value) > largest:
+    """Holds a value to the quantizer's own set. Too many terms only draw a warning."""
+    legal = coefficient_set(rules.replace(terms_per_coefficient=None))
+    largest, step = legal.largest, legal.step
+    if not abs(value) <= largest:
         raise InputError(f"{value:g} is too large; keep it from -{largest:g} to {largest:g}")
-    if not (value / step).is_integer():
+    if value % step:
         below = math.floor(value / step) * step
         raise InputError(
             f"{value:g} needs more fraction bits; the nearest words are {below} and {below + step}"
         )
 
 
-def _budget_warnings(design: Design, new: Filter, rules: DiscreteSpec) -> tuple[str, ...]:
+def _budget_warnings(design: Design, new: Filter) -> tuple[str, ...]:
+    """Against the budgets that the user set, rather than the count that `minimize` found."""
+    rules = design.spec.discrete
+    assert rules is not None
     counts = [count_terms(row, rules) for row in design.structure.stored(design.spec, new)]
     total, most = sum(int(row.sum()) for row in counts), max(int(row.max()) for row in counts)
     warnings = []

@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware.datapath import Datapath, DelaySweep
+from vdfstudio.core.kernel import Interpolator
+from vdfstudio.hardware.datapath import DelaySweep
 from vdfstudio.signals.blocks import PIECE_VALUES, Lanes, numbers
 from vdfstudio.signals.clock import Clock, exact_ratio
-from vdfstudio.signals.kernel import Interpolator
+
+REMEDY = "use a Farrow fractional delay, such as the example 'resampler'"
 
 
 class Stream:
@@ -97,7 +99,7 @@ class Resampler:
 
     def reset(self) -> None:
         """Forget the samples so far."""
-        self._lanes = Lanes(partial(self.design.structure.stream, self.design.delivered))
+        self._lanes = Lanes(partial(_interpolator, self.design))
         self._clock = Clock(self.ratio, self.latency)
         self._inputs = self._outputs = 0
 
@@ -131,18 +133,22 @@ def _checked(design: Design) -> Design:
     return design
 
 
+def _interpolator(design: Design, channels: int) -> Interpolator:
+    if not isinstance(kernel := design.structure.stream(design.delivered, channels), Interpolator):
+        raise InputError(f"a recursive filter cannot resample, since it rings when its delay jumps; {REMEDY}")
+    return kernel
+
+
 def _delay_sweep(design: Design) -> DelaySweep:
-    structure, remedy = design.structure, "use a Farrow fractional delay, such as the example 'resampler'"
     if not design.delivered.is_tunable:
-        raise InputError(f"a fixed filter cannot resample; {remedy}")
-    if not isinstance(structure.stream(design.delivered, 1), Interpolator):
-        raise InputError(f"a recursive filter cannot resample, since it rings when its delay jumps; {remedy}")
-    datapath: Datapath = structure.datapath(design.spec, design.delivered)
+        raise InputError(f"a fixed filter cannot resample; {REMEDY}")
+    _interpolator(design, 1)
+    datapath = design.structure.datapath(design.spec, design.delivered)
     if (sweep := datapath.sweep) is None:
         raise InputError(
             "to resample, δ must move only the delay, in a straight line and over at least one sample; "
-            f"{remedy}"
+            f"{REMEDY}"
         )
     if not 0 <= sweep.longest <= datapath.memory + 1:
-        raise InputError(f"a delay of {sweep.longest:g} samples lies outside the taps; {remedy}")
+        raise InputError(f"a delay of {sweep.longest:g} samples lies outside the taps; {REMEDY}")
     return sweep

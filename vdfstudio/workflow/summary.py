@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
-
 from vdfstudio.core.design import Design
+from vdfstudio.core.units import decibels
 
 
 def delay_text(design: Design) -> str:
@@ -22,14 +21,14 @@ def verdict(design: Design) -> str:
 
 
 def figure_lines(design: Design) -> list[str]:
-    """One line for each figure, with the full-precision value beside a discrete one."""
+    """One line for each metric, with the full-precision value beside a discrete one."""
     values = {**design.details, **design.metrics}
     lines = []
-    for figure in design.structure.known_metrics:
-        if figure.key in values:
-            line = f"{figure.label}: {figure.text(values[figure.key])}"
-            if design.discrete is not None and figure.key in design.ideal_metrics:
-                line += f" (full precision {figure.text(design.ideal_metrics[figure.key])})"
+    for metric in design.structure.known_metrics:
+        if metric.key in values:
+            line = f"{metric.label}: {metric.text(values[metric.key])}"
+            if design.discrete is not None and metric.key in design.ideal_metrics:
+                line += f" (full precision {metric.text(design.ideal_metrics[metric.key])})"
             lines.append(line)
     return lines
 
@@ -39,11 +38,11 @@ def precision_gap_text(design: Design) -> str:
     key = design.structure.objective(design.spec)
     if design.discrete is None or key not in design.metrics or key not in design.ideal_metrics:
         return ""
-    figure, ideal, discrete = design.structure.metric(key), design.ideal_metrics[key], design.metrics[key]
-    if figure.unit == "dB":
+    metric, ideal, discrete = design.structure.metric(key), design.ideal_metrics[key], design.metrics[key]
+    if metric.unit == "dB":
         gap = discrete - ideal
     elif min(ideal, discrete) > 0:
-        gap = 20 * math.log10(discrete / ideal)
+        gap = decibels(discrete / ideal)
     else:
         return ""
-    return f"{figure.label} is {abs(gap):.2f} dB {'above' if gap >= 0 else 'below'} that at full precision."
+    return f"{metric.label} is {abs(gap):.2f} dB {'above' if gap >= 0 else 'below'} that at full precision."

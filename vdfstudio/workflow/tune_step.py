@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
 
-from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.spec import Band
+from vdfstudio.core.units import decibel_text
 from vdfstudio.hardware.core import Core
 
 POSITIONS = np.linspace(0, 1, 17)
@@ -29,7 +28,7 @@ class TuneStep:
 
     @property
     def text(self) -> str:
-        return _decibels(self.error)
+        return decibel_text(self.error) if self.error else "none"
 
     @property
     def caution(self) -> str:
@@ -38,7 +37,7 @@ class TuneStep:
             return ""
         enough = self.bits + math.ceil(math.log2(self.error / self.own_error))
         remedy = f" Raise tune_bits to {enough}." if enough <= MAX_TUNE_BITS else ""
-        own = _decibels(self.own_error)
+        own = decibel_text(self.own_error)
         return f"The step of tune costs {self.text}, more than the filter's own error of {own}.{remedy}"
 
 
@@ -55,18 +54,8 @@ def tune_step(design: Design, core: Core) -> TuneStep | None:
         delay = design.structure.delay(spec, design.delivered, position)
         for band in spec.bands_at(position) or (Band(0.0, 1.0),):
             omega = np.pi * (band.low + (band.high - band.low) * along)
-            exact, *moved = (_response(design, value, omega) for value in (variable, *rounded))
+            exact, *moved = (design.delivered.response(omega, value) for value in (variable, *rounded))
             ideal = band.gain * np.exp(-1j * omega * delay)
             error = max(error, band.weight * float(np.abs(np.array(moved) - exact).max()))
             own_error = max(own_error, band.weight * float(np.abs(exact - ideal).max()))
     return TuneStep(tune.bits, error, own_error if spec.bands_at(0.5) else None)
-
-
-def _response(design: Design, variable: float, omega: Array) -> Array:
-    numerator, denominator = design.delivered.transfer(variable)
-    delay_term = np.exp(-1j * omega)
-    return polynomial.polyval(delay_term, numerator) / polynomial.polyval(delay_term, denominator)
-
-
-def _decibels(error: float) -> str:
-    return f"{20 * math.log10(error):.1f} dB".replace("-", "−") if error else "none"

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Panel
-from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, ChartSet, Curve, Page
+from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.response.poles import largest_radius, poles_at, radius_at
+from vdfstudio.structures.allpass.spec import AllpassSpec
 
 # The roots of order 100 take some milliseconds each, so higher orders get fewer values of p.
-FEWEST_TUNINGS, MAX_TUNINGS, POLES_DRAWN = 40, 240, 4000
+MIN_TUNINGS, MAX_TUNINGS, POLES_DRAWN = 40, 240, 4000
 AXIS_ROOM = 1.06
 
 
-def poles_chart(subject: Subject) -> Chart:
-    locus = poles_at(subject.filter, _tunings(subject)).ravel()
+def poles_chart(spec: AllpassSpec, filter: AllpassFilter) -> Chart:
+    locus = poles_at(filter, _tunings(spec, filter)).ravel()
     reach = AXIS_ROOM * max(1.0, float(np.abs(locus).max()))
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
     def moving(position: float) -> tuple[Curve, ...]:
-        poles = poles_at(subject.filter, np.array([subject.spec.delta_at(position)]))[0]
+        poles = poles_at(filter, np.array([spec.delta_at(position)]))[0]
         return (Curve(poles.real, poles.imag, "crosses", "Poles"),)
 
     return Chart(
@@ -35,9 +34,8 @@ def poles_chart(subject: Subject) -> Chart:
     )
 
 
-def pole_radius_chart(subject: Subject) -> Chart:
-    spec, filter = subject.spec, subject.filter
-    p = np.union1d(_tunings(subject), [largest_radius(filter, spec.tuning)[1], np.clip(0, *spec.tuning)])
+def pole_radius_chart(spec: AllpassSpec, filter: AllpassFilter) -> Chart:
+    p = np.union1d(_tunings(spec, filter), [largest_radius(filter, spec.tuning)[1], np.clip(0, *spec.tuning)])
     radii = radius_at(filter, p)
     limit = Curve(np.array(spec.tuning), np.full(2, spec.pole_radius_limit), "limit", "Limit")
 
@@ -54,13 +52,21 @@ def pole_radius_chart(subject: Subject) -> Chart:
     )
 
 
-def _tunings(subject: Subject) -> Array:
+def _tunings(spec: AllpassSpec, filter: AllpassFilter) -> Array:
     """Values of p that crowd towards the one nearest 0, where the poles rush to the origin."""
-    low, high = subject.spec.tuning
-    count = int(np.clip(POLES_DRAWN // subject.filter.order, FEWEST_TUNINGS, MAX_TUNINGS))
+    low, high = spec.tuning
+    count = int(np.clip(POLES_DRAWN // filter.order, MIN_TUNINGS, MAX_TUNINGS))
     first, last = (np.sign(end) * np.sqrt(abs(end)) for end in (low, high))
     roots = np.linspace(first, last, count)
     return np.clip(roots * np.abs(roots), low, high)
 
 
-CHARTS: dict[str, Callable[[Subject], Panel]] = {"poles": poles_chart, "pole_radius": pole_radius_chart}
+CHARTS = ChartSet[AllpassSpec, AllpassFilter](
+    pages=(
+        Page("Response", (("group_delay",), ("delay_error", "phase_error"))),
+        Page("Error map", (("delay_error_map",),)),
+        Page("Poles", (("poles", "pole_radius"),)),
+        Page("Impulse", (("impulse",), ("error",))),
+    ),
+    builders={"poles": poles_chart, "pole_radius": pole_radius_chart},
+)

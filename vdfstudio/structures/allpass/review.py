@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.units import with_minus
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.response.poles import largest_radius
 from vdfstudio.structures.allpass.response.stability import is_certified
@@ -28,7 +29,7 @@ def _instability(filter: AllpassFilter, tuning: tuple[float, float]) -> str | No
     if is_certified(filter, tuning):
         return None
     radius, p = largest_radius(filter, tuning)
-    where = f"p = {p:.4g}".replace("-", "−")
+    where = with_minus(f"p = {p:.4g}")
     if radius < 1:
         return f"a pole at {where} is too near the unit circle to be proved inside it"
     return f"a pole reaches radius {radius:.5g} at {where}"

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.structure import Page, Structure
+from vdfstudio.core.structure import Structure
 from vdfstudio.structures.allpass.figures import METRICS
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.spec import PAPER_CRITERIA, AllpassSpec
+from vdfstudio.structures.allpass.sweeps import AllpassSweeps, chord_db
 
 # The sizes that take about a second. With more poles than the gap up to Nyquist needs, the spare ones
 # run into the radius limit, and rounds are more and slower.
@@ -26,27 +29,27 @@ class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
     filter_type = AllpassFilter
     tuning_symbol = "p"
     known_metrics = tuple(METRICS.values())
-    pages = (
-        Page("Response", (("group_delay",), ("delay_error", "phase_error"))),
-        Page("Error map", (("delay_error_map",),)),
-        Page("Poles", (("poles", "pole_radius"),)),
-        Page("Impulse", (("impulse",), ("error",))),
-    )
+    sweeps = AllpassSweeps()
 
-    def design(self, spec: AllpassSpec, progress: Progress) -> Outcome:
+    def design(self, spec: AllpassSpec, progress: Progress[Outcome[AllpassFilter]]) -> Outcome[AllpassFilter]:
         from vdfstudio.structures.allpass.design.procedure import design_allpass
 
         return design_allpass(spec, progress)
 
-    def quantize(self, spec: AllpassSpec, ideal: AllpassFilter, progress: Progress) -> Outcome:
+    def quantize(
+        self, spec: AllpassSpec, ideal: AllpassFilter, progress: Progress[Outcome[AllpassFilter]]
+    ) -> Outcome[AllpassFilter]:
         from vdfstudio.structures.allpass.quantize import quantize_allpass
 
-        return quantize_allpass(spec, ideal, progress)
+        return quantize_allpass(spec, ideal, progress, self)
 
     def measure(self, spec: AllpassSpec, filter: AllpassFilter) -> dict[str, float]:
         from vdfstudio.structures.allpass.metrics import measure_allpass
 
         return measure_allpass(spec, filter)
+
+    def peak_error_db(self, spec: AllpassSpec, filter: AllpassFilter, metrics: Mapping[str, float]) -> float:
+        return chord_db(metrics["peak_phase_error"])
 
     def objective(self, spec: AllpassSpec) -> str:
         return spec.objective
@@ -74,7 +77,7 @@ class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
         has_spare_poles = spec.order * (1 - spec.bandwidth / spec.nyquist) > NEEDED_POLES
         return size <= (QUICK_WITH_SPARE_POLES if has_spare_poles else QUICK_COEFFICIENTS)
 
-    def charts(self) -> Mapping[str, Callable[..., Any]]:
+    def charts(self) -> ChartSet[AllpassSpec, AllpassFilter]:
         from vdfstudio.structures.allpass.charts import CHARTS
 
         return CHARTS
@@ -84,7 +87,7 @@ class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
 
         return allpass_datapath(spec, filter)
 
-    def stream(self, filter: AllpassFilter, channels: int) -> Any:
+    def stream(self, filter: AllpassFilter, channels: int) -> Kernel:
         from vdfstudio.structures.allpass.stream import AllpassKernel
 
         return AllpassKernel(filter, channels)

@@ -14,6 +14,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import Law, law_at, law_polynomial, law_range, lowest_point
 from vdfstudio.core.spec import Band, Range, Spec
 from vdfstudio.core.table import FREQUENCY, REQUIRED, Table, key
+from vdfstudio.core.units import amplitude_of
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 
 MAX_TAPS = 4096  # of a filter that is only measured
@@ -138,7 +139,7 @@ class FarrowSpec(Spec):
     @property
     def peak_limit(self) -> float:
         """The peak limit as an amplitude; infinite where there is none."""
-        return math.inf if self.peak_limit_db is None else 10 ** (self.peak_limit_db / 20)
+        return math.inf if self.peak_limit_db is None else amplitude_of(self.peak_limit_db)
 
     def variable_at(self, position: Any) -> Any:
         return self.delta_at(position) if self.variable == "raw" else 2 * position - 1

@@ -6,15 +6,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.kernel import Kernel
+from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.mirror import stored_half
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.structure import TERMS, Metric, Page, Structure
+from vdfstudio.core.structure import Structure
+from vdfstudio.structures.farrow.charts import CHARTS
 from vdfstudio.structures.farrow.design.size_limits import is_quick
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.review import review_farrow
 from vdfstudio.structures.farrow.spec import FarrowSpec
+from vdfstudio.structures.farrow.sweeps import FarrowSweeps
 
 
 class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
@@ -31,27 +36,29 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
         Metric("lower_bound_db", "Lower bound", "No filter of this size has a lower peak error.", "dB", ".2f"),
         Metric("nodes", "Nodes", "Nodes visited by branch and bound.", digits=".0f"),
     )
-    pages = (
-        Page("Response", (("magnitude",), ("error", "group_delay"))),
-        Page("Delay", (("group_delay", "phase_delay"), ("delay_error", "phase_error"))),
-        Page("Error map", (("error_map",),)),
-        Page("Taps", (("impulse",),)),
-    )
+    sweeps = FarrowSweeps()
 
-    def design(self, spec: FarrowSpec, progress: Progress) -> Outcome:
+    def design(self, spec: FarrowSpec, progress: Progress[Outcome[FarrowFilter]]) -> Outcome[FarrowFilter]:
         from vdfstudio.structures.farrow.design.procedure import design_farrow
 
         return design_farrow(spec, progress)
 
-    def quantize(self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -> Outcome:
+    def quantize(
+        self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress[Outcome[FarrowFilter]]
+    ) -> Outcome[FarrowFilter]:
         from vdfstudio.structures.farrow.quantize import quantize_farrow
 
-        return quantize_farrow(spec, ideal, progress)
+        return quantize_farrow(spec, ideal, progress, self)
 
     def measure(self, spec: FarrowSpec, filter: FarrowFilter) -> dict[str, float]:
         from vdfstudio.structures.farrow.metrics import measure_farrow
 
         return measure_farrow(spec, filter)
+
+    def peak_error_db(self, spec: FarrowSpec, filter: FarrowFilter, metrics: Mapping[str, float]) -> float:
+        if any(band.weight != 1 for band in spec.band):
+            metrics = self.measure(spec.replace(band=[band.replace(weight=1) for band in spec.band]), filter)
+        return metrics["peak_error_db"]
 
     def objective(self, spec: FarrowSpec) -> str:
         return "peak_error_db" if spec.criterion in ("minimax", "lagrange") else "squared_error_db"
@@ -68,12 +75,15 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
     def is_quick(self, spec: FarrowSpec) -> bool:
         return is_quick(spec)
 
+    def charts(self) -> ChartSet[FarrowSpec, FarrowFilter]:
+        return CHARTS
+
     def datapath(self, spec: FarrowSpec, filter: FarrowFilter) -> Any:
         from vdfstudio.structures.farrow.circuit import farrow_datapath
 
         return farrow_datapath(spec, filter)
 
-    def stream(self, filter: FarrowFilter, channels: int) -> Any:
+    def stream(self, filter: FarrowFilter, channels: int) -> Kernel:
         from vdfstudio.structures.farrow.stream import FarrowKernel
 
         return FarrowKernel(filter, channels)

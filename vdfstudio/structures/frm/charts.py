@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, DataTable, Panel, frequency_axis
 from vdfstudio.charts.ranges import extent, rounded_axis
-from vdfstudio.charts.sampling import decibels, slice_at
-from vdfstudio.charts.subject import Subject
+from vdfstudio.charts.sampling import Slice
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, ChartSet, Curve, DataTable, Page, frequency_axis
 from vdfstudio.core.discrete_spec import MAX_BITS
 from vdfstudio.core.filter import superscript
 from vdfstudio.core.hardware_spec import HardwareSpec
+from vdfstudio.core.units import decibel_text, decibels
+from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.response.amplitude import sampled_amplitude
 from vdfstudio.structures.frm.response.layout import Point
 from vdfstudio.structures.frm.response.sensitivity import component_taps, mean_sensitivity
@@ -24,10 +25,11 @@ from vdfstudio.structures.frm.response.word_lengths import (
     rounded_ripples,
     rounding_power,
 )
+from vdfstudio.structures.frm.spec import FrmSpec
 
 POINTS_PER_TAP, MIN_POINTS = 4, 512
 # The rounding table starts at a step of about the tighter ripple. Long filters get fewer rows, to stay quick.
-ROUNDING_ROWS, FEWEST_ROUNDING_ROWS, ROUNDING_TAPS = 10, 4, 40_000
+ROUNDING_ROWS, MIN_ROUNDING_ROWS, ROUNDING_TAPS = 10, 4, 40_000
 NODE_LABELS = {
     "shaping": "Shaping filter, Ha",
     "complement": "Complement, 1 − Ha",
@@ -62,9 +64,9 @@ def _gain_chart(title: str, responses: Mapping[str, Array]) -> Chart:
     return _lines(title, "Gain", *_amplitudes(responses))
 
 
-def passband_chart(subject: Subject) -> Chart:
-    band = next(band for band in subject.spec.bands_at(0.5) if band.gain)
-    part, ripple = slice_at(subject, 0.5), subject.spec.passband_ripple
+def passband_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
+    band = next(band for band in spec.bands_at(0.5) if band.gain)
+    part, ripple = Slice(*filter.transfer(0.0), spec.bands_at(0.5), filter.delay), spec.passband_ripple
     inside = (part.frequency >= band.low) & (part.frequency <= band.high)
     levels, ends = decibels(np.array([1 - ripple, 1 + ripple])), np.array([band.low, band.high])
     response = Curve(part.frequency[inside], part.magnitude_db[inside])
@@ -73,24 +75,23 @@ def passband_chart(subject: Subject) -> Chart:
     return Chart("Passband", frequency_axis(band.low, band.high), axis, (*limits, response))
 
 
-def shaping_chart(subject: Subject) -> Chart:
-    nodes = subject.filter.node_responses
+def shaping_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
+    nodes = filter.node_responses
     return _gain_chart("Shaping filter", {"Ha": nodes["shaping"], "1 − Ha": nodes["complement"]})
 
 
-def masks_chart(subject: Subject) -> Chart:
-    return _gain_chart("Masks", {"Ma": subject.filter.mask, "Mc": subject.filter.complement_mask})
+def masks_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
+    return _gain_chart("Masks", {"Ma": filter.mask, "Mc": filter.complement_mask})
 
 
-def branches_chart(subject: Subject) -> Chart:
-    nodes = subject.filter.node_responses
+def branches_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
+    nodes = filter.node_responses
     responses = {"Ha·Ma": nodes["masked_shaping"], "(1 − Ha)·Mc": nodes["masked_complement"]}
     return _gain_chart("Branches", responses)
 
 
-def sensitivity_chart(subject: Subject) -> Chart:
+def sensitivity_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
     """The three terms of equation 21, each named after the subfilter whose rounding it weighs."""
-    filter = subject.filter
     labels = [row.label.lower() for row in filter.rows]
     frequency, values = _amplitudes(dict(zip(labels, component_taps(Point.of(filter)), strict=True)))
     terms = {label: length * values[label] ** 2 for label, length in zip(labels, filter.lengths, strict=True)}
@@ -98,39 +99,35 @@ def sensitivity_chart(subject: Subject) -> Chart:
     return Chart(chart.title, chart.x, Axis(chart.y.label, 0.0, chart.y.high), chart.fixed)
 
 
-def nodes_table(subject: Subject) -> DataTable:
+def nodes_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
     rows = tuple(
         (NODE_LABELS[name], f"{scale.peak_gain:.5g}", f"{scale.impulse_sum:.5g}", str(scale.integer_bits))
-        for name, scale in node_scales(subject.filter).items()
+        for name, scale in node_scales(filter).items()
     )
     caption = "For an input within ±1. The integer bits, without the sign, hold the worst input."
     return DataTable("Signal growth", ("Node", "Peak gain", "Σ|h|", "Integer bits"), rows, caption)
 
 
-def noise_table(subject: Subject) -> DataTable:
-    bits = (subject.spec.hardware or HardwareSpec()).input_bits - 1
-    gains = {NOISE_LABELS[name]: gain for name, gain in noise_gains(subject.filter).items()}
+def noise_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
+    bits = (spec.hardware or HardwareSpec()).input_bits - 1
+    gains = {NOISE_LABELS[name]: gain for name, gain in noise_gains(filter).items()}
     gains["All four"] = sum(gains.values())
     powers = {label: gain * rounding_power(bits) for label, gain in gains.items()}
     rows = tuple(
-        (
-            label,
-            f"{gains[label]:.4g}",
-            f"{10 * math.log10(power):.1f} dB".replace("-", "−") if power else "none",
-        )
+        (label, f"{gains[label]:.4g}", decibel_text(math.sqrt(power)) if power else "none")
         for label, power in powers.items()
     )
     caption = f"With each signal rounded to the input's {bits} fraction bits; 0 dB is a power of 1."
     return DataTable("Round-off noise", ("Rounded after", "Noise gain", "Output noise"), rows, caption)
 
 
-def rounding_table(subject: Subject) -> DataTable:
-    spec, point = subject.spec, Point.of(subject.filter)
-    count = min(ROUNDING_ROWS, max(FEWEST_ROUNDING_ROWS, ROUNDING_TAPS // point.layout.span))
+def rounding_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
+    point = Point.of(filter)
+    count = min(ROUNDING_ROWS, max(MIN_ROUNDING_ROWS, ROUNDING_TAPS // point.layout.span))
     first = min(math.ceil(-math.log2(min(spec.limits().values()))), MAX_BITS - ROUNDING_ROWS)
     rows = []
     for bits in np.linspace(first, first + ROUNDING_ROWS - 1, count).round().astype(int).tolist():
-        passband, stopband = rounded_ripples(spec, subject.filter, bits)
+        passband, stopband = rounded_ripples(spec, filter, bits)
         relative = max(passband / spec.passband_ripple, stopband / spec.stopband_ripple)
         rows.append((f"2{superscript(-bits)}", f"{passband:.4g}", f"{stopband:.4g}", f"{relative:.3f}"))
     caption = f"Plain rounding of this filter, whose S₁² is {mean_sensitivity(point):.4g}."
@@ -139,13 +136,21 @@ def rounding_table(subject: Subject) -> DataTable:
     )
 
 
-CHARTS: dict[str, Callable[[Subject], Panel]] = {
-    "passband": passband_chart,
-    "shaping": shaping_chart,
-    "masks": masks_chart,
-    "branches": branches_chart,
-    "sensitivity": sensitivity_chart,
-    "nodes": nodes_table,
-    "noise": noise_table,
-    "rounding": rounding_table,
-}
+CHARTS = ChartSet[FrmSpec, FrmFilter](
+    pages=(
+        Page("Response", (("magnitude",), ("passband", "error"))),
+        Page("Subfilters", (("shaping", "masks"), ("branches", "impulse"))),
+        Page("Sensitivity", (("sensitivity", "rounding"),)),
+        Page("Word lengths", (("nodes",), ("noise",))),
+    ),
+    builders={
+        "passband": passband_chart,
+        "shaping": shaping_chart,
+        "masks": masks_chart,
+        "branches": branches_chart,
+        "sensitivity": sensitivity_chart,
+        "nodes": nodes_table,
+        "noise": noise_table,
+        "rounding": rounding_table,
+    },
+)

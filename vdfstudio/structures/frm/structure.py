@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.kernel import Kernel
+from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.mirror import stored_half
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.structure import TERMS, Metric, Page, Structure
+from vdfstudio.core.structure import Structure
+from vdfstudio.core.units import decibels
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
 from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
+from vdfstudio.structures.frm.review import review_frm
 from vdfstudio.structures.frm.spec import FrmSpec
+from vdfstudio.structures.frm.sweeps import FrmSweeps
 
-# Lim's separate design has an S₁² of about 0.4 per tap. This much costs four more bits in every coefficient.
-HIGH_SENSITIVITY_PER_TAP = 100
 MAX_QUICK_TAPS = 130
 
 
@@ -58,27 +62,27 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
             for name, label in SUBFILTERS.items()
         ),
     )
-    pages = (
-        Page("Response", (("magnitude",), ("passband", "error"))),
-        Page("Subfilters", (("shaping", "masks"), ("branches", "impulse"))),
-        Page("Sensitivity", (("sensitivity", "rounding"),)),
-        Page("Word lengths", (("nodes",), ("noise",))),
-    )
+    sweeps = FrmSweeps()
 
-    def design(self, spec: FrmSpec, progress: Progress) -> Outcome:
+    def design(self, spec: FrmSpec, progress: Progress[Outcome[FrmFilter]]) -> Outcome[FrmFilter]:
         from vdfstudio.structures.frm.design.procedure import design_frm
 
         return design_frm(spec, progress)
 
-    def quantize(self, spec: FrmSpec, ideal: FrmFilter, progress: Progress) -> Outcome:
+    def quantize(
+        self, spec: FrmSpec, ideal: FrmFilter, progress: Progress[Outcome[FrmFilter]]
+    ) -> Outcome[FrmFilter]:
         from vdfstudio.structures.frm.quantize import quantize_frm
 
-        return quantize_frm(spec, ideal, progress)
+        return quantize_frm(spec, ideal, progress, self)
 
     def measure(self, spec: FrmSpec, filter: FrmFilter) -> dict[str, float]:
         from vdfstudio.structures.frm.metrics import measure_frm
 
         return measure_frm(spec, filter)
+
+    def peak_error_db(self, spec: FrmSpec, filter: FrmFilter, metrics: Mapping[str, float]) -> float:
+        return decibels(max(metrics["passband_ripple"], metrics["stopband_ripple"]))
 
     def objective(self, spec: FrmSpec) -> str:
         if spec.discrete is not None:
@@ -86,13 +90,7 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
         return spec.criterion.replace("-", "_") if spec.criterion.endswith("sensitivity") else "relative_ripple"
 
     def review(self, spec: FrmSpec, filter: FrmFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
-        sensitivity = metrics.get("mean_sensitivity", 0.0)
-        if sensitivity <= HIGH_SENSITIVITY_PER_TAP * sum(filter.lengths):
-            return ()
-        return (
-            f"S₁² is {sensitivity:.3g}: the two branches are large and cancel, so coefficients and signals "
-            "need long words. Design with a sensitivity criterion, or with longer subfilters.",
-        )
+        return review_frm(filter, metrics)
 
     def spare_error(self, spec: FrmSpec, metrics: Mapping[str, float]) -> float | None:
         return 1 / max(metrics["relative_ripple"], 1e-10) - 1
@@ -107,7 +105,7 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
     def stored(self, spec: FrmSpec, filter: FrmFilter) -> tuple[Array, ...]:
         return tuple(stored_half(row.values) for row in filter.rows)
 
-    def charts(self) -> Mapping[str, Callable[..., Any]]:
+    def charts(self) -> ChartSet[FrmSpec, FrmFilter]:
         from vdfstudio.structures.frm.charts import CHARTS
 
         return CHARTS
@@ -117,7 +115,7 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
 
         return frm_datapath(spec, filter)
 
-    def stream(self, filter: FrmFilter, channels: int) -> Any:
+    def stream(self, filter: FrmFilter, channels: int) -> Kernel:
         from vdfstudio.structures.frm.stream import FrmKernel
 
         return FrmKernel(filter, channels)

@@ -11,21 +11,21 @@ import numpy as np
 from vdfstudio.core.design import Design
 from vdfstudio.core.discrete_spec import MAX_BITS
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.structure import TERMS, Metric
+from vdfstudio.core.metric import TERMS, Metric
+from vdfstudio.core.sweeps import Changes
 from vdfstudio.fixedpoint.terms import signed_digits
 from vdfstudio.workflow.defaults import suggested_rules
 from vdfstudio.workflow.designing import quantize
 from vdfstudio.workflow.sweeps.plan import (
-    Job,
     Measure,
-    Plan,
+    PointJob,
+    SweepPlan,
     Values,
-    metric,
+    metric_of,
     point_name,
     whole_numbers,
     with_spec,
 )
-from vdfstudio.workflow.sweeps.profiles import Changes, limits_of, profile_of
 from vdfstudio.workflow.sweeps.result import Sweep
 
 BITS = Metric("bits", "Fraction bits", "Of each coefficient, without the sign.", digits=".0f")
@@ -38,48 +38,42 @@ OWN_SHARES = (0.5, 0.6, 0.72, 0.85, 1.0, 1.2, 1.45, 1.75)
 ROUNDED_SHARES = tuple(np.geomspace(0.2, 0.75, 8))
 
 
-def applies(base: Design) -> bool:
-    return True
-
-
-def plan_bits(base: Design, values: Values, series: Values) -> Plan:
-    rules: Changes = _rules(base, series) | dict.fromkeys(profile_of(base).rules_tied_to_bits)
+def plan_bits(base: Design, values: Values, series: Values) -> SweepPlan:
+    rules: Changes = _rules(base, series) | dict.fromkeys(base.structure.sweeps.rules_tied_to_bits)
     offered = [rules["bits"] + step for step in BIT_STEPS if 1 <= rules["bits"] + step <= MAX_BITS]
     lengths = offered if values is None else whole_numbers(values, "values", MAX_BITS)
     budget = f"up to {rules['total_terms']} terms" if rules.get("total_terms") else "discrete"
     return _plan(base, BITS, _bits, budget, {f"{bits} bits": rules | {"bits": bits} for bits in lengths})
 
 
-def plan_terms(base: Design, values: Values, series: Values) -> Plan:
-    return _plan_budgets(base, TERMS, metric("terms"), values, series)
+def plan_terms(base: Design, values: Values, series: Values) -> SweepPlan:
+    return _plan_budgets(base, TERMS, metric_of("terms"), values, series)
 
 
-def plan_adders(base: Design, values: Values, series: Values) -> Plan:
+def plan_adders(base: Design, values: Values, series: Values) -> SweepPlan:
     return _plan_budgets(base, ADDERS, _adders, values, series)
 
 
-def _plan_budgets(base: Design, x: Metric, measure: Measure, values: Values, series: Values) -> Plan:
+def _plan_budgets(base: Design, x: Metric, measure: Measure, values: Values, series: Values) -> SweepPlan:
     rules = _rules(base, series)
     budgets = _default_budgets(base, rules) if values is None else whole_numbers(values, "values", MAX_TERMS)
     choices = {f"up to {terms} terms": rules | {"total_terms": terms} for terms in budgets}
     return _plan(base, x, measure, f"{rules['bits']} bits", choices)
 
 
-def _plan(base: Design, x: Metric, measure: Measure, curve: str, choices: dict[str, Changes]) -> Plan:
+def _plan(base: Design, x: Metric, measure: Measure, curve: str, choices: dict[str, Changes]) -> SweepPlan:
     # What the searches minimise, which for some structures is not what the full-precision design does.
     error = base.structure.objective(base.spec.replace(discrete=next(iter(choices.values()))))
     ideal = replace(base, discrete=None, metrics=base.ideal_metrics)
     jobs = [
-        Job((0, rank), curve, setting, partial(_quantized, ideal, rules, setting), measure, metric(error))
+        PointJob(
+            (0, rank), curve, setting, partial(_quantized, ideal, rules, setting), measure, metric_of(error)
+        )
         for rank, (setting, rules) in enumerate(choices.items())
     ]
-    figure, limit, bound = (
-        base.structure.metric(error),
-        limits_of(base).get(error),
-        base.ideal_metrics.get(error),
-    )
-    title = f"{figure.label} against {x.label.lower()}"
-    return Plan(Sweep(title, x, figure, (curve,), len(jobs), limit, bound=bound), jobs)
+    y, limit = base.structure.metric(error), base.structure.limits(base.spec).get(error)
+    title, bound = f"{y.label} against {x.label.lower()}", base.ideal_metrics.get(error)
+    return SweepPlan(Sweep(title, x, y, (curve,), len(jobs), limit, bound=bound), jobs)
 
 
 def _rules(base: Design, series: Values) -> dict[str, Any]:
@@ -106,8 +100,8 @@ def _quantized(ideal: Design, rules: Changes, setting: str) -> Design:
 
 
 def _bits(design: Design) -> float:
-    assert design.spec.discrete is not None
-    return design.spec.discrete.bits
+    assert design.rules is not None
+    return design.rules.bits
 
 
 def _adders(design: Design) -> float:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve
 from vdfstudio.charts.ranges import extent, rounded_axis
-from vdfstudio.charts.sampling import decibels
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.structure import Metric
+from vdfstudio.core.chart import Axis, Chart, Curve
+from vdfstudio.core.metric import Metric
+from vdfstudio.core.units import decibels
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
 MIN_SPAN = 0.5  # dB, or counts
@@ -38,16 +38,16 @@ def sweep_chart(sweep: Sweep) -> Chart:
     return Chart(sweep.title, across, up, tuple(curves))
 
 
-def _is_linear_error(figure: Metric) -> bool:
-    return figure.unit != "dB" and figure.digits != ".0f"
+def _is_linear_error(metric: Metric) -> bool:
+    return metric.unit != "dB" and metric.digits != ".0f"
 
 
-def _scaled(figure: Metric, values: float | list[float]) -> Array:
+def _scaled(metric: Metric, values: float | list[float]) -> Array:
     array = np.asarray(values, float)
-    return decibels(array / (100 if figure.unit == "%" else 1)) if _is_linear_error(figure) else array
+    return decibels(array / (100 if metric.unit == "%" else 1)) if _is_linear_error(metric) else array
 
 
-def _axis(figure: Metric, values: list[Array], *levels: float | None) -> Axis:
-    marks = _scaled(figure, [level for level in levels if level is not None])
-    label = f"{figure.label} (dB)" if figure.unit == "dB" or _is_linear_error(figure) else figure.label
+def _axis(metric: Metric, values: list[Array], *levels: float | None) -> Axis:
+    marks = _scaled(metric, [level for level in levels if level is not None])
+    label = f"{metric.label} (dB)" if metric.unit == "dB" or _is_linear_error(metric) else metric.label
     return rounded_axis(label, *extent([*values, marks]), MIN_SPAN)

@@ -9,7 +9,7 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import suggestion
 from vdfstudio.workflow.sweeps import budgets, peak, size, structures
-from vdfstudio.workflow.sweeps.plan import Plan, Values
+from vdfstudio.workflow.sweeps.plan import SweepPlan, Values
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Kind:
     description: str
     values: str
     series: str
-    applies: Callable[[Design], bool]
-    plan: Callable[[Design, Values, Values], Plan]
+    plan: Callable[[Design, Values, Values], SweepPlan]
     field_names: Callable[[Design], tuple[str, str]]  # the same two in a word, for one design
+    applies: Callable[[Design], bool] = lambda design: True
 
 
 KINDS = {
@@ -31,7 +31,6 @@ KINDS = {
         "The error over taps × subfilters, or order × degree, with the spec's limit.",
         "Taps, orders, or taps of the shaping filter",
         "Subfilters, degrees, or taps of the longer mask",
-        size.applies,
         size.plan,
         size.field_names,
     ),
@@ -40,16 +39,15 @@ KINDS = {
         "From minimax to least squares, for several delays.",
         "Peak limits, as fractions of the way from minimax to least squares",
         "Total delays of a Farrow filter at the middle of its range",
-        peak.applies,
         peak.plan,
         peak.field_names,
+        peak.applies,
     ),
     "terms": Kind(
         "Error against terms",
         "Discrete coefficients under several budgets of terms, with the full-precision bound.",
         "Budgets of terms",
         "",
-        budgets.applies,
         budgets.plan_terms,
         lambda design: ("Terms", ""),
     ),
@@ -58,7 +56,6 @@ KINDS = {
         "Discrete coefficients of several word lengths, with the full-precision bound.",
         "Fraction bits",
         "",
-        budgets.applies,
         budgets.plan_bits,
         lambda design: ("Bits", ""),
     ),
@@ -67,7 +64,6 @@ KINDS = {
         "As for terms, with the adders of each design's core as the cost.",
         "Budgets of terms",
         "",
-        budgets.applies,
         budgets.plan_adders,
         lambda design: ("Terms", ""),
     ),
@@ -76,9 +72,9 @@ KINDS = {
         "For a fractional delay: the peak error of each structure against its multipliers.",
         "Taps of the Farrow filters; the all-pass orders are half of each",
         "",
-        structures.applies,
         structures.plan,
         lambda design: ("Taps", ""),
+        structures.applies,
     ),
 }
 
@@ -94,7 +90,7 @@ def check_kind(name: str) -> None:
         raise InputError(f"'{name}' is not known; {suggestion(str(name), list(KINDS))}", "kind")
 
 
-def make_plan(design: Design, name: str, values: Values = None, series: Values = None) -> Plan:
+def make_plan(design: Design, name: str, values: Values = None, series: Values = None) -> SweepPlan:
     check_kind(name)
     if not (offered := kinds_for(design)):
         raise InputError("is missing, so there is no error to sweep; import the filter with a spec", "band")

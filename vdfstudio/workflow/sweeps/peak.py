@@ -11,18 +11,18 @@ import numpy as np
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, SolverError
 from vdfstudio.core.spec import Spec
+from vdfstudio.core.sweeps import Changes, PeakTrade
 from vdfstudio.workflow.sweeps.plan import (
-    Job,
-    Plan,
+    PointJob,
+    SweepPlan,
     Values,
     check_count,
     finite_numbers,
-    metric,
+    metric_of,
     point_name,
     redesigned,
     with_spec,
 )
-from vdfstudio.workflow.sweeps.profiles import Changes, PeakTrade, profile_of
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
 # Of the way from the minimax peak to that of least squares. The curve is steep at the minimax end.
@@ -33,27 +33,27 @@ LEAST_SQUARES, MINIMAX = "least squares", "minimax"
 
 
 def applies(base: Design) -> bool:
-    return profile_of(base).peak_trade is not None
+    return base.structure.sweeps.peak_trade is not None
 
 
 def field_names(base: Design) -> tuple[str, str]:
-    trade = profile_of(base).peak_trade
-    return "Fractions", "Delays" if trade and trade.delay_changes else ""
+    trade = base.structure.sweeps.peak_trade
+    return "Fractions", "Delays" if trade and trade.has_free_delay else ""
 
 
-def plan(base: Design, values: Values, series: Values) -> Plan:
-    trade = profile_of(base).peak_trade
+def plan(base: Design, values: Values, series: Values) -> SweepPlan:
+    trade = base.structure.sweeps.peak_trade
     assert trade is not None
     fractions = FRACTIONS if values is None else _checked_fractions(values)
     curves = _curves(base, trade, series)
 
-    def job(name: str, rank: int, setting: str, changes: Changes) -> Job:
+    def job(name: str, rank: int, setting: str, changes: Changes) -> PointJob:
         changes = curves[name] | changes | {"name": point_name(base, *([name] * (len(curves) > 1)), setting)}
         place = list(curves).index(name), rank
         make = partial(_designed, base.spec, changes, trade.limit_key)
-        return Job(place, name, setting, make, metric(trade.peak), metric(trade.squared))
+        return PointJob(place, name, setting, make, metric_of(trade.peak), metric_of(trade.squared))
 
-    def between(done: Point, points: Sequence[Point]) -> list[Job]:
+    def between(done: Point, points: Sequence[Point]) -> list[PointJob]:
         ends = {
             p.setting: p.x for p in points if p.series == done.series and p.setting in (MINIMAX, LEAST_SQUARES)
         }
@@ -77,7 +77,7 @@ def plan(base: Design, values: Values, series: Values) -> Plan:
         x_limit=base.spec.limits().get(trade.peak),
     )
     jobs = [job(name, rank, setting, {"criterion": word}) for name in curves for rank, setting, word in ends]
-    return Plan(empty, jobs, between)
+    return SweepPlan(empty, jobs, between)
 
 
 def _designed(spec: Spec, changes: Changes, limit_key: str) -> Design:
@@ -104,15 +104,14 @@ def _checked_fractions(values: Sequence[float]) -> Sequence[float]:
 
 def _curves(base: Design, trade: PeakTrade, delays: Values) -> dict[str, Changes]:
     """The changes that fix the size and set the delay, by the curve's name."""
-    sizes = profile_of(base).sizes
-    assert sizes is not None
-    size = sizes.changes(base, sizes.length.of(base.filter), sizes.depth.of(base.filter))
-    if trade.delay_changes is None:
+    profile = base.structure.sweeps
+    size = profile.resized(base.spec, base.filter, *profile.size(base.filter))
+    if not trade.has_free_delay:
         if delays is not None:
             raise InputError("does not apply, since this filter's order sets its delay; leave it out", "series")
         return {base.filter.size: size}
     chosen = _default_delays(base) if delays is None else finite_numbers(delays, "series")
-    return {f"delay {delay:.10g}": size | trade.delay_changes(base, delay) for delay in chosen}
+    return {f"delay {delay:.10g}": size | profile.delayed(base.spec, base.filter, delay) for delay in chosen}
 
 
 def _default_delays(base: Design) -> list[float]:

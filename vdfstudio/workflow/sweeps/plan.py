@@ -1,4 +1,4 @@
-"""What a sweep has to compute, and how one point is computed. Everything in a `Job` pickles."""
+"""What a sweep has to compute, and how one point is computed. Everything in a `PointJob` pickles."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
+from vdfstudio.core.sweeps import Changes
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.designing import design_ideal
 from vdfstudio.workflow.registry import make_spec
-from vdfstudio.workflow.sweeps.profiles import Changes
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
 MAX_POINTS = 500
@@ -26,7 +26,7 @@ Values = Sequence[float] | None
 
 
 @dataclass(frozen=True)
-class Job:
+class PointJob:
     """`place` orders the points."""
 
     place: tuple[int, int]
@@ -42,20 +42,20 @@ class Job:
         )
 
 
-def _no_followers(done: Point, points: Sequence[Point]) -> list[Job]:
+def _no_followers(done: Point, points: Sequence[Point]) -> list[PointJob]:
     return []
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """`followers` gives the jobs that a finished point makes possible, knowing the points so far."""
 
     empty: Sweep
-    jobs: Sequence[Job]
-    followers: Callable[[Point, Sequence[Point]], list[Job]] = _no_followers
+    jobs: Sequence[PointJob]
+    followers: Callable[[Point, Sequence[Point]], list[PointJob]] = _no_followers
 
 
-def run_job(job: Job) -> Point:
+def run_job(job: PointJob) -> Point:
     try:
         design = job.make()
         return Point(job.series, job.setting, float(job.x(design)), float(job.y(design)), design)
@@ -63,7 +63,7 @@ def run_job(job: Job) -> Point:
         return job.failed(error)
 
 
-def metric(key: str) -> Measure:
+def metric_of(key: str) -> Measure:
     return partial(_metric, key)
 
 
@@ -71,7 +71,7 @@ def _metric(key: str, design: Design) -> float:
     return design.metrics[key]
 
 
-def nearest_design(spec: Spec, progress: Progress = SILENT) -> Design:
+def nearest_design(spec: Spec, progress: Progress[Design] = SILENT) -> Design:
     """The full-precision design; the nearest miss, where the limits cannot be met."""
     try:
         return design_ideal(spec, progress)

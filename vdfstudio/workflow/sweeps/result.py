@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from vdfstudio.core.design import Design
-from vdfstudio.core.structure import Metric
+from vdfstudio.core.metric import Metric
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from vdfstudio.core.errors import CancelledError, InputError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.workflow.sweeps.kinds import check_kind, make_plan
-from vdfstudio.workflow.sweeps.plan import Job, Plan, Values, nearest_design, run_job
+from vdfstudio.workflow.sweeps.plan import PointJob, SweepPlan, Values, nearest_design, run_job
 from vdfstudio.workflow.sweeps.pool import ProcessPool, usable_cores
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
@@ -27,7 +27,7 @@ def sweep(
     series: Values = None,
     *,
     executor: Executor | None = None,
-    progress: Progress = SILENT,
+    progress: Progress[Sweep] = SILENT,
 ) -> Sweep:
     """A trade-off curve around a design or a spec. Each point keeps its design.
 
@@ -43,19 +43,23 @@ def sweep(
     return run_plan(make_plan(design, kind, values, series), executor, progress)
 
 
-def run_plan(plan: Plan, executor: Executor | None, progress: Progress, earlier: Sequence[Point] = ()) -> Sweep:
+def run_plan(
+    plan: SweepPlan, executor: Executor | None, progress: Progress[Sweep], earlier: Sequence[Point] = ()
+) -> Sweep:
     """`earlier` holds points of a stopped run of the same plan, which are not computed again."""
     with ProcessPool(usable_cores()) if executor is None else nullcontext(executor) as chosen:
         return _run(plan, chosen, progress, {(point.series, point.setting): point for point in earlier})
 
 
-def _run(plan: Plan, executor: Executor, progress: Progress, earlier: dict[tuple[str, str], Point]) -> Sweep:
+def _run(
+    plan: SweepPlan, executor: Executor, progress: Progress[Sweep], earlier: dict[tuple[str, str], Point]
+) -> Sweep:
     finished: queue.SimpleQueue[Future[Point]] = queue.SimpleQueue()
-    pending: dict[Future[Point], Job] = {}
+    pending: dict[Future[Point], PointJob] = {}
     points: dict[tuple[int, int], Point] = {}
     result = plan.empty
 
-    def submit(jobs: Iterable[Job]) -> None:
+    def submit(jobs: Iterable[PointJob]) -> None:
         for job in jobs:
             future = _submitted(executor, job, earlier.get((job.series, job.setting)))
             pending[future] = job
@@ -85,7 +89,7 @@ def _run(plan: Plan, executor: Executor, progress: Progress, earlier: dict[tuple
     return result
 
 
-def _submitted(executor: Executor, job: Job, known: Point | None) -> Future[Point]:
+def _submitted(executor: Executor, job: PointJob, known: Point | None) -> Future[Point]:
     settled: Future[Point] = Future()
     try:
         if known is None:
@@ -96,7 +100,7 @@ def _submitted(executor: Executor, job: Job, known: Point | None) -> Future[Poin
     return settled
 
 
-def _point(future: Future[Point], job: Job) -> Point:
+def _point(future: Future[Point], job: PointJob) -> Point:
     try:
         return future.result()
     except Exception as error:

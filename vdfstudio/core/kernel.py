@@ -17,7 +17,7 @@ class Kernel(Protocol):
 
 
 @runtime_checkable
-class Interpolator(Protocol):
+class Interpolator(Kernel, Protocol):
     """A kernel without feedback, whose variable may therefore jump, and take several values at one instant."""
 
     def interpolate(self, samples: Array, instants: Array, variable: Array) -> Array:
