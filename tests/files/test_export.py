@@ -16,7 +16,6 @@ from scipy.io import loadmat
 from tests.files.samples import STRUCTURES, saved_design
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.export import FORMATS, ExportOptions, export, export_files
-from vdfstudio.files.export.matlab import transfer_polynomials
 from vdfstudio.files.spec_file import parse_spec
 
 each_structure = pytest.mark.parametrize("design", STRUCTURES, indirect=True)
@@ -160,13 +159,6 @@ def test_the_matlab_function_gives_the_filter(design):
     tune = design.spec.delta_at(0.8) if design.delivered.is_tunable else None
     for computed, wanted in zip(evaluate_m(only_file(design, "m"), tune), design.transfer(tune), strict=True):
         assert computed == pytest.approx(wanted, abs=1e-14)
-
-
-def test_probing_finds_the_all_pass_polynomials_exactly():
-    filter = saved_design("allpass").filter
-    numerator, denominator = transfer_polynomials(filter)
-    assert np.array_equal(denominator[1:, 1:], filter.coefficients)
-    assert np.array_equal(numerator, denominator[:, ::-1])
 
 
 def test_taps_and_phases_are_the_polynomial_at_their_tunings(design):

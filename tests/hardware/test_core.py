@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 from tests.hardware import designs
 from vdfstudio.core.errors import InputError
-from vdfstudio.fixedpoint.formats import Format, TuneFormat
+from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
 from vdfstudio.hardware.netlist import Op, Part
 from vdfstudio.hardware.parallel import subexpressions
 from vdfstudio.workflow.hardware import build_core
@@ -87,9 +87,9 @@ def test_snr_is_near_that_of_the_output_rounding_alone():
 
 def test_frm_shortens_the_shaping_output_once_for_both_branches():
     nodes = build_core(designs.frm()).netlist
-    (cut,) = [n for n, node in enumerate(nodes) if node.op is Op.SHIFT and node.block.section != "masked"]
+    (cut,) = [n for n, node in enumerate(nodes) if node.op is Op.SHIFT and node.block.stage_name != "masked"]
     users = {node.op for node in nodes if cut in [operand.node for operand in node.operands]}
-    assert nodes[cut].block.section == "shaped"
+    assert nodes[cut].block.stage_name == "shaped"
     assert {Op.DELAY} < users
 
 
@@ -158,7 +158,7 @@ def test_tune_takes_the_finest_step_that_reaches_both_ends(ends, expected):
 
 def test_samples_are_clipped_to_the_input():
     core = build_core(designs.farrow([[1.0]], input_bits=4))
-    assert core.output == Format(18, 17)
+    assert core.output == WordFormat(18, 17)
     assert core.run([-7, 0.3, 1]).tolist() == [-1, 0.25, 0.875]
 
 
@@ -176,8 +176,8 @@ def test_bad_signals_are_refused(samples, variable, key):
     ("make", "message"),
     [
         (lambda: designs.farrow([[1], [1]], spec={"variable": "raw", "tuning": [1000, 1000.1]}), "add bits"),
-        (lambda: designs.farrow(designs.noise_rows(4, 2000, 30)), "fewer bits, terms or taps"),
-        (lambda: designs.farrow([[1.0, 1e-300]]), "quantize again"),
+        (lambda: designs.farrow(designs.noise_rows(4, 2000, 30)), "fewer bits or terms"),
+        (lambda: designs.farrow([[1.0, 1e-300]]), "quantize to fewer bits$"),
         (lambda: designs.frm(30_000, (3, 1, 1)), "shorten the filter"),
         (unstable_allpass, "unstable"),
     ],

@@ -5,7 +5,7 @@ import pytest
 from numpy.polynomial import Polynomial
 
 from tests.hardware import designs
-from vdfstudio.hardware.resampler import RATIO_FRACTION_BITS, Resampler
+from vdfstudio.hardware.resampler import RATIO_FRACTION_BITS, ResamplerCore
 from vdfstudio.workflow.hardware import build_core
 
 
@@ -22,7 +22,7 @@ def interpolator(delays, tuning=None):
 @pytest.mark.parametrize(("delays", "tuning"), [((2, 3), None), ((3, 2), (0, 1)), ((1.7, 3.3), None)])
 def test_a_sine_comes_out_at_the_times_that_the_header_gives(ratio, delays, tuning):
     core = build_core(interpolator(delays, tuning))
-    resampler, code = Resampler.around(core), round(ratio * 2**RATIO_FRACTION_BITS)
+    resampler, code = ResamplerCore.around(core), round(ratio * 2**RATIO_FRACTION_BITS)
     data = core.input.codes(0.9 * np.sin(0.2 * np.arange(120))).tolist()
     output = np.array(resampler.run_codes(data, [code] * len(data))) * core.output.step
     times = np.arange(len(output)) * code / 2**RATIO_FRACTION_BITS - resampler.delay
@@ -39,4 +39,4 @@ def test_a_sine_comes_out_at_the_times_that_the_header_gives(ratio, delays, tuni
     ],
 )
 def test_there_is_none_unless_only_the_delay_moves_linearly_over_a_sample(spec):
-    assert Resampler.around(build_core(designs.farrow(designs.noise_rows(2, 4, 4), spec=spec))) is None
+    assert ResamplerCore.around(build_core(designs.farrow(designs.noise_rows(2, 4, 4), spec=spec))) is None

@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vdfstudio.fixedpoint.terms import digit_count
 from vdfstudio.hardware.parallel import subexpressions
-from vdfstudio.hardware.parallel.subexpressions import digit_count, share_adders
+from vdfstudio.hardware.parallel.subexpressions import share_adders
 
 
 def realised(plan, columns):

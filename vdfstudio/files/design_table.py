@@ -26,9 +26,9 @@ def design_table(design: Design) -> dict[str, Any]:
         "spec": design.spec.to_table(),
         "filter": design.filter.to_table(),
         "discrete": None if design.discrete is None else design.discrete.to_table(),
-        "metrics": _figures(design.metrics),
+        "metrics": _finite_numbers(design.metrics),
         "seconds": design.seconds if _is_finite(design.seconds) else 0.0,
-        "ideal_metrics": _figures(design.ideal_metrics),
+        "ideal_metrics": _finite_numbers(design.ideal_metrics),
         "design_remarks": _remarks_table(design.design_remarks),
         "discrete_remarks": _remarks_table(design.discrete_remarks),
         "imported": design.imported,
@@ -56,7 +56,9 @@ def design_from(table: Any) -> Design:
     )
     if table.get("checksum") != _checksum(table):
         return design
-    return replace(design, metrics=_figures(table["metrics"]), ideal_metrics=_figures(table["ideal_metrics"]))
+    return replace(
+        design, metrics=_finite_numbers(table["metrics"]), ideal_metrics=_finite_numbers(table["ideal_metrics"])
+    )
 
 
 def drop_unknown_keys(table: Any) -> list[str]:
@@ -95,16 +97,16 @@ def _is_finite(value: Any) -> bool:
     return isinstance(value, int | float) and abs(value) < 1e308 and not math.isnan(value)
 
 
-def _figures(figures: Any) -> dict[str, float]:
+def _finite_numbers(table: Any) -> dict[str, float]:
     """The finite numbers of a table; JSON has no way to write the others."""
-    if not isinstance(figures, Mapping):
+    if not isinstance(table, Mapping):
         return {}
-    plain = {key: value.item() if hasattr(value, "item") else value for key, value in figures.items()}
+    plain = {key: value.item() if hasattr(value, "item") else value for key, value in table.items()}
     return {key: value for key, value in plain.items() if _is_finite(value)}
 
 
 def _remarks_table(remarks: Remarks) -> dict[str, Any]:
-    return {"warnings": remarks.warnings, "notes": remarks.notes, "details": _figures(remarks.details)}
+    return {"warnings": remarks.warnings, "notes": remarks.notes, "details": _finite_numbers(remarks.details)}
 
 
 def _remarks(table: Any) -> Remarks:
@@ -113,4 +115,4 @@ def _remarks(table: Any) -> Remarks:
     warnings, notes = (
         tuple(map(str, table[key])) if isinstance(table.get(key), list) else () for key in ("warnings", "notes")
     )
-    return Remarks(warnings, notes, _figures(table.get("details")))
+    return Remarks(warnings, notes, _finite_numbers(table.get("details")))

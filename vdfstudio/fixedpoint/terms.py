@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,9 @@ def count_terms(values: Array, rules: DiscreteSpec) -> Array:
 
 def split_terms(value: float, rules: DiscreteSpec) -> tuple[Term, ...]:
     """As many terms as `count_terms` counts, largest first, whose sum is exactly `value`."""
-    alphabet, plain = Alphabet.of(rules), split_signed_digits(value)
+    alphabet, (numerator, denominator) = Alphabet.of(rules), float(value).as_integer_ratio()
+    lowest = 1 - denominator.bit_length()
+    plain = tuple(Term(sign, 1.0, lowest + shift) for shift, sign in reversed(csd_digits(numerator)))
     plain_is_fewest = alphabet.base == (1.0,) and all(term.exponent <= rules.top_exponent for term in plain)
     if plain_is_fewest or not alphabet.is_on_grid(np.abs(value)):
         return plain
@@ -62,23 +65,31 @@ def split_terms(value: float, rules: DiscreteSpec) -> tuple[Term, ...]:
 
 
 def signed_digits(values: Array) -> Array:
-    """Non-zero digits in the canonical signed-digit form of each float."""
+    """`digit_count` of each float's mantissa."""
     mantissas = np.ldexp(np.frexp(np.abs(values))[0], MANTISSA_BITS).astype(np.int64)
     return np.bitwise_count(3 * mantissas ^ mantissas).astype(np.int64)
 
 
-def split_signed_digits(value: float) -> tuple[Term, ...]:
-    """The canonical signed-digit form of a float, largest term first."""
-    rest, denominator = float(value).as_integer_ratio()
-    exponent, terms = 1 - denominator.bit_length(), []
-    while rest:
-        if rest % 2:
-            sign = 2 - rest % 4
-            terms.append(Term(sign, 1.0, exponent))
-            rest -= sign
-        rest //= 2
-        exponent += 1
-    return tuple(reversed(terms))
+def digit_count(integer: int) -> int:
+    """The non-zero digits of the canonical signed-digit form: the fewest signed powers of two with this sum."""
+    return (3 * abs(integer) ^ abs(integer)).bit_count()
+
+
+def csd_digits(integer: int, rng: Random | None = None) -> list[tuple[int, int]]:
+    """The shift and sign of each canonical signed digit, lowest first (Reitwiesner, 1960).
+
+    With `rng`, any equally short form: 3 is 4 − 1 and also 2 + 1.
+    """
+    digits, shift = [], 0
+    while integer:
+        if integer & 1:
+            sign = 2 - integer % 4
+            if rng and digit_count(integer + sign) == digit_count(integer - sign) and rng.random() < 0.5:
+                sign = -sign
+            digits.append((shift, sign))
+            integer -= sign
+        integer, shift = integer >> 1, shift + 1
+    return digits
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.datapath import INPUT, CircuitAdvice, Datapath, DelayLine, Stage
 from vdfstudio.core.errors import InputError
-from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, Stage
 
 Interval = tuple[float, float]
 
 GRID_INTERVALS = 128
-LONGEST_RINGING = 1 << 20  # samples
+MAX_RINGING = 1 << 20  # samples
 NEGLIGIBLE_TAIL = 1e-13  # of the largest sample: about the noise of the FFT that finds it
 # A recursive filter's gains are not polynomials in the variable, so the grid proves nothing between points.
 RECURSIVE_MARGIN = 1.02
@@ -42,22 +42,24 @@ def extremes(weights: Array, low: Array | float, high: Array | float, margin: fl
 
 
 def impulse_responses(datapath: Datapath, variable: float, source: str = INPUT) -> dict[str, Array]:
-    """Each section's response to an impulse added at `source`, with the variable held still."""
+    """Each stage's response to an impulse added at `source`, with the variable held still."""
     responses = {INPUT: np.array([float(source == INPUT)])}
-    for section in datapath.sections:
-        response, denominator = np.array([float(source == section.name)]), np.ones(1)
-        for feed in section.feeds:
-            if feed.source == section.name:
-                denominator = _sum(denominator, -_filtered(np.ones(1), feed, section, variable))
+    for stage in datapath.stages:
+        response, denominator = np.array([float(source == stage.name)]), np.ones(1)
+        for line in stage.delay_lines:
+            if line.source == stage.name:
+                denominator = _sum(denominator, -_filtered(np.ones(1), line, stage, variable))
             else:
-                response = _sum(response, _filtered(responses[feed.source], feed, section, variable))
-        responses[section.name] = _divided(response, denominator) if section.is_recursive else response
+                response = _sum(response, _filtered(responses[line.source], line, stage, variable))
+        responses[stage.name] = (
+            _divided(response, denominator, datapath.advice) if stage.is_recursive else response
+        )
     return responses
 
 
 @dataclass(frozen=True)
 class WorstCases:
-    """`ranges[s]` holds section s for any input; an error e at section s moves t by at most e · gains[s, t]."""
+    """`ranges[s]` holds stage s for any input; an error e at stage s moves t by at most e · gains[s, t]."""
 
     ranges: dict[str, Interval]
     gains: dict[tuple[str, str], float]
@@ -65,8 +67,8 @@ class WorstCases:
 
 def worst_cases(datapath: Datapath, input_range: Interval, variable_ends: Interval | None) -> WorstCases:
     margins = {
-        section.name: RECURSIVE_MARGIN if section.is_recursive else grid_margin(section.rows - 1)
-        for section in datapath.sections
+        stage.name: RECURSIVE_MARGIN if stage.is_recursive else grid_margin(stage.rows - 1)
+        for stage in datapath.stages
     }
     ranges = dict.fromkeys(margins, (0.0, 0.0))
     gains = {(source, name): 0.0 for source in margins for name in margins}
@@ -88,24 +90,22 @@ def _sum(first: Array, second: Array) -> Array:
     return total
 
 
-def _filtered(signal: Array, feed: DelayLine, section: Stage, variable: float) -> Array:
-    taps = section.gain * polynomial.polyval(variable, feed.coefficients)
-    stretched = np.zeros(feed.delays[-1] + 1)
-    stretched[feed.first_delay :: feed.spacing] = taps
+def _filtered(signal: Array, line: DelayLine, stage: Stage, variable: float) -> Array:
+    taps = stage.gain * polynomial.polyval(variable, line.coefficients)
+    stretched = np.zeros(line.delays[-1] + 1)
+    stretched[line.first_delay :: line.spacing] = taps
     return np.convolve(signal, stretched)
 
 
-def _divided(numerator: Array, denominator: Array) -> Array:
+def _divided(numerator: Array, denominator: Array, advice: CircuitAdvice) -> Array:
     """The impulse response of a stable ratio, on an FFT long enough for it to die away."""
     length = 1 << (8 * len(denominator)).bit_length()
-    while length <= LONGEST_RINGING:
+    while length <= MAX_RINGING:
         spectrum = np.fft.rfft(denominator, length)
         response = np.fft.irfft(np.fft.rfft(numerator, length) / spectrum)
         noise = NEGLIGIBLE_TAIL * np.abs(denominator).sum() / np.abs(spectrum).min()
         if np.abs(response[length // 2 :]).max() <= noise * np.abs(response).max():
             return response
         length *= 2
-    raise InputError(
-        f"the filter rings for over {LONGEST_RINGING} samples, so its words cannot be sized; lower this limit",
-        "pole_radius_limit",
-    )
+    problem = f"the filter rings for over {MAX_RINGING} samples, so its words cannot be sized"
+    raise InputError(f"{problem}; {advice.long_ringing}", advice.ringing_key)

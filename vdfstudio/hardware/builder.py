@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from vdfstudio.core.errors import InputError
-from vdfstudio.fixedpoint.formats import Format, signed_width
+from vdfstudio.fixedpoint.formats import WordFormat, signed_width
 from vdfstudio.hardware.netlist import OUT_DATA, Block, Netlist, Node, Op, Operand, pruned
 
-WIDEST_WORD = 400  # Verilator multiplies signed words of up to 512 bits
-LONGEST_SHIFT_REGISTER = 64  # samples in one node, so that its vector stays within every tool's limits
+MAX_WIDTH = 400  # Verilator multiplies signed words of up to 512 bits
+MAX_SHIFT_REGISTER = 64  # samples in one node, so that its vector stays within every tool's limits
 FLOAT_SLACK = 1e-9  # ranges that are found in floating point are widened by this much
 
 
@@ -26,10 +26,11 @@ class Wire(NamedTuple):
         return Wire(self.node, self.exponent + shift, self.sign * sign)
 
 
-class Builder:
+class NetlistBuilder:
     """Equal operations become one node. `None` stands for a value that is always zero."""
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, remedy: str) -> None:
+        self.remedy = remedy  # for a word that is too wide
         self.block = block  # given to the nodes made next
         self.nodes: list[Node] = []
         self.depths: list[int] = []  # operations between the ports and each node
@@ -38,7 +39,7 @@ class Builder:
         self._known: dict[object, int] = {}
         self._names: set[str] = set()
 
-    def port(self, name: str, format: Format, low: int, high: int) -> Wire:
+    def port(self, name: str, format: WordFormat, low: int, high: int) -> Wire:
         return Wire(self._new(name, Op.PORT, (), low, high, width=format.bits), -format.fraction_bits)
 
     def constant(self, value: int, exponent: int) -> Wire:
@@ -87,7 +88,7 @@ class Builder:
 
     def delay(self, wire: Wire, samples: int, line: str, delay_so_far: int) -> Wire:
         while samples:
-            step, source = min(samples, LONGEST_SHIFT_REGISTER), self.nodes[wire.node]
+            step, source = min(samples, MAX_SHIFT_REGISTER), self.nodes[wire.node]
             samples, delay_so_far = samples - step, delay_so_far + step
             name, operands = f"{line}_z{delay_so_far}", (Operand(wire.node),)
             index = self._new(name, Op.DELAY, operands, source.low, source.high, source.width, step)
@@ -118,7 +119,7 @@ class Builder:
         self.nodes[wire.node] = replace(node, low=low, high=high, width=signed_width(low, high))
         self._sums[wire.node] = {wire.node: 1}
 
-    def finish(self, wire: Wire, format: Format) -> Netlist:
+    def finish(self, wire: Wire, format: WordFormat) -> Netlist:
         """The netlist whose output is this wire, which is positive and lies within the format."""
         output = Operand(wire.node, wire.exponent + format.fraction_bits)
         last = Node(OUT_DATA, Op.SHIFT, (output,), format.least, format.most, format.bits, self.block)
@@ -135,12 +136,8 @@ class Builder:
         samples: int = 0,
     ) -> int:
         width = max(width, signed_width(low, high))
-        if width > WIDEST_WORD:
-            raise InputError(
-                f"the circuit needs words of over {WIDEST_WORD} bits; "
-                "quantize to fewer bits, or use a centred variable",
-                "discrete",
-            )
+        if width > MAX_WIDTH:
+            raise InputError(f"the circuit needs words of over {MAX_WIDTH} bits; {self.remedy}", "discrete")
         identity = (op, operands or name, low, high, width, samples)
         if identity not in self._known:
             self._known[identity] = len(self.nodes)

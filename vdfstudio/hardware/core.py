@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
-from vdfstudio.fixedpoint.formats import Format, TuneFormat
+from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
 from vdfstudio.hardware.analysis import impulse_responses
 from vdfstudio.hardware.backends.names import legal_identifier
-from vdfstudio.hardware.datapath import Datapath
 from vdfstudio.hardware.model import outputs
 from vdfstudio.hardware.netlist import Netlist, count
 from vdfstudio.hardware.parallel.lowering import lower
@@ -45,9 +45,9 @@ class Core:
     module: str
     spec: HardwareSpec
     datapath: Datapath
-    input: Format
+    input: WordFormat
     tune: TuneFormat | None
-    output: Format
+    output: WordFormat
     error_bound: float
     netlist: Netlist
     clocked: Netlist

@@ -22,7 +22,7 @@ class Op(Enum):
 
 
 class Part(Enum):
-    """The steps of a section, in order."""
+    """The steps of a stage, in order."""
 
     LINES = "delay line"
     MATRIX = "constant matrix"
@@ -33,7 +33,9 @@ class Part(Enum):
 
 
 class Block(NamedTuple):
-    section: str
+    """One box of the block diagram: a part of the datapath's stage of this name."""
+
+    stage_name: str
     part: Part
 
 
@@ -46,7 +48,7 @@ class Operand(NamedTuple):
 
 @dataclass(frozen=True)
 class Node:
-    """One signal, which always lies from `low` to `high`. Pipelining sets `stage` and `registered`."""
+    """One signal, which always lies from `low` to `high`. `stage` is its place in the pipeline."""
 
     name: str
     op: Op

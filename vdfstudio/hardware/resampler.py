@@ -24,7 +24,7 @@ BENCH_INPUTS_PER_RATIO = 40
 
 
 @dataclass(frozen=True)
-class Resampler:
+class ResamplerCore:
     """tune = start + slope · (the phase's top `phase_bits` fraction bits), rounded."""
 
     core: Core
@@ -36,7 +36,7 @@ class Resampler:
     fraction_bits = RATIO_FRACTION_BITS
 
     @classmethod
-    def around(cls, core: Core) -> Resampler | None:
+    def around(cls, core: Core) -> ResamplerCore | None:
         """None unless the core's delay sweeps a whole sample."""
         sweep = core.datapath.sweep
         if sweep is None or core.tune is None or not any(node.op is Op.DELAY for node in core.netlist):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from vdfstudio.core.version import __version__
-from vdfstudio.files.export.source import Source
+from vdfstudio.files.export.source import ExportSource
 from vdfstudio.files.record import TAG, Record
 from vdfstudio.hardware.backends.names import harmless_comment
 from vdfstudio.workflow.summary import delay_text, figure_lines
@@ -17,7 +17,7 @@ WIDTH = 100
 GAIN_INCLUDED = "real values, with the gain included"
 
 
-def about(source: Source, layout: str, scale: str, setting: Sequence[str] | None = None) -> list[str]:
+def about(source: ExportSource, layout: str, scale: str, setting: Sequence[str] | None = None) -> list[str]:
     """Plain ASCII lines. `setting` replaces the formula, variable and delay in a table of fixed taps."""
     design = source.design
     precision = "discrete" if source.is_discrete else "full precision"
@@ -38,17 +38,17 @@ def about(source: Source, layout: str, scale: str, setting: Sequence[str] | None
     ]
 
 
-def commented(source: Source, mark: str, lines: Sequence[str], record: Record | None = None) -> list[str]:
+def commented(source: ExportSource, mark: str, lines: Sequence[str], record: Record | None = None) -> list[str]:
     if not source.options.comments:
         return []
     return [f"{mark} {line}" for line in (*lines, *(record.lines() if record else ()))]
 
 
-def real_scale(source: Source) -> str:
+def real_scale(source: ExportSource) -> str:
     return f"real values; the output is multiplied by the gain, {source.filter.gain!r}"
 
 
-def word_scale(source: Source) -> str:
+def word_scale(source: ExportSource) -> str:
     words = source.words
     return (
         f"signed {words.bits}-bit words; coefficient = word * 2^-{words.fraction_bits}; "
@@ -56,14 +56,14 @@ def word_scale(source: Source) -> str:
     )
 
 
-def row_order(source: Source, descending: bool = False) -> str:
+def row_order(source: ExportSource, descending: bool = False) -> str:
     """The rows by name, and the order of the taps in each."""
     rows = source.filter.rows[:: -1 if descending else 1]
     first = rows[0].first_index
     return f"{', '.join(row.name for row in rows)}; taps from n = {first}, newest sample first"
 
 
-def _use(source: Source) -> Iterator[str]:
+def _use(source: ExportSource) -> Iterator[str]:
     design = source.design
     if source.filter.formula:
         yield f"Formula: {source.filter.formula}"

@@ -7,10 +7,10 @@ import textwrap
 from vdfstudio.core.arrays import Array
 from vdfstudio.files.export.about import WIDTH, about, commented, real_scale, row_order
 from vdfstudio.files.export.delimited import text_of
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 
 
-def write_c_header(source: Source) -> Files:
+def write_c_header(source: ExportSource) -> Files:
     stem, macro = source.stem, source.stem.upper()
     record = source.record(scalars_in_file=True, arrays=[f"{stem}_{key}" for key in source.fields])
     notes = about(source, f"one row for each of {row_order(source)}", real_scale(source))
@@ -27,7 +27,7 @@ def write_c_header(source: Source) -> Files:
             f"#define {macro}_FRACTION_BITS {words.fraction_bits}",
         ]
         for key, value in source.arrays.items():
-            lines += _constant(kind, f"{stem}_{key}_words", words.integers(value))
+            lines += _constant(kind, f"{stem}_{key}_words", words.codes(value))
     return {f"{stem}_coefficients.h": text_of([*lines, "", "#endif"])}
 
 

@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 
 from vdfstudio.files.export.about import about, real_scale, row_order
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 
 
-def write_json(source: Source) -> Files:
+def write_json(source: ExportSource) -> Files:
     table: dict[str, Any] = {"spec": source.design.spec.to_table(), "metrics": dict(source.design.metrics)}
     table |= {key: value.tolist() for key, value in _arrays(source).items()} | _texts(source)
     entries = [f"  {json.dumps(key)}: {_json_value(value)}" for key, value in table.items()]
     return {f"{source.stem}.json": "{\n" + ",\n".join(entries) + "\n}\n"}
 
 
-def write_npz(source: Source) -> Files:
+def write_npz(source: ExportSource) -> Files:
     buffer = io.BytesIO()
     entries: dict[str, Any] = _arrays(source) | _texts(source)
     np.savez(buffer, **entries)
     return {f"{source.stem}.npz": buffer.getvalue()}
 
 
-def write_mat(source: Source) -> Files:
+def write_mat(source: ExportSource) -> Files:
     from scipy.io import savemat
 
     # MATLAB rounds the result of arithmetic on integer types, so every number is a double.
@@ -36,10 +36,10 @@ def write_mat(source: Source) -> Files:
     return {f"{source.stem}.mat": buffer.getvalue()}
 
 
-def _arrays(source: Source) -> dict[str, Any]:
+def _arrays(source: ExportSource) -> dict[str, Any]:
     arrays = dict(source.fields)
     if source.is_discrete:
-        arrays |= {f"{key}_words": source.words.integers(value) for key, value in source.arrays.items()}
+        arrays |= {f"{key}_words": source.words.codes(value) for key, value in source.arrays.items()}
         arrays |= {
             "word_bits": np.array(source.words.bits),
             "fraction_bits": np.array(source.words.fraction_bits),
@@ -47,7 +47,7 @@ def _arrays(source: Source) -> dict[str, Any]:
     return arrays
 
 
-def _texts(source: Source) -> dict[str, list[str]]:
+def _texts(source: ExportSource) -> dict[str, list[str]]:
     return {
         "about": about(source, f"one row for each of {row_order(source)}", real_scale(source)),
         "record": source.record(scalars_in_file=True, arrays=list(source.fields)).lines(),

@@ -9,11 +9,11 @@ import numpy as np
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.export.about import GAIN_INCLUDED, about, commented, row_order, word_scale
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 from vdfstudio.files.record import Record
 
 
-def write_csv(source: Source) -> Files:
+def write_csv(source: ExportSource) -> Files:
     options = source.options
     integers, descending = options.values == "integer", options.powers == "descending"
     rows = bare_rows(source, integers)[:: -1 if descending else 1]
@@ -31,7 +31,7 @@ def write_csv(source: Source) -> Files:
     return {f"{source.stem}.csv": csv_text(source, lines, record, rows)}
 
 
-def write_fir2(source: Source) -> Files:
+def write_fir2(source: ExportSource) -> Files:
     integers = source.is_discrete
     scale = word_scale(source) if integers else GAIN_INCLUDED
     lines = about(source, f"one bank for each of {row_order(source)}", scale)
@@ -40,14 +40,16 @@ def write_fir2(source: Source) -> Files:
     return {f"{source.stem}_fir2.txt": text_of([*header, *banks])}
 
 
-def bare_rows(source: Source, integers: bool) -> list[list[Any]]:
+def bare_rows(source: ExportSource, integers: bool) -> list[list[Any]]:
     """The rows for a format with no place for the gain. Real values include it, so they work as they are."""
     if integers:
         return list(source.integer_rows().values())
     return [(source.filter.gain * row.values).tolist() for row in source.filter.rows]
 
 
-def csv_text(source: Source, lines: Sequence[str], record: Record | None, rows: Iterable[Sequence[Any]]) -> str:
+def csv_text(
+    source: ExportSource, lines: Sequence[str], record: Record | None, rows: Iterable[Sequence[Any]]
+) -> str:
     return text_of([*commented(source, "#", lines, record), *(",".join(map(repr, row)) for row in rows)])
 
 

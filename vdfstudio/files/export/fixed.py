@@ -8,14 +8,14 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.export.about import GAIN_INCLUDED, about
 from vdfstudio.files.export.delimited import csv_text
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 from vdfstudio.files.record import Record, digest_of
 from vdfstudio.structures.farrow.spec import MAX_TAPS
 
 MAX_TABLE_VALUES = 250_000
 
 
-def write_taps(source: Source) -> Files:
+def write_taps(source: ExportSource) -> Files:
     design, tune = source.design, source.options.tune
     if not source.filter.is_tunable:
         tune = None
@@ -35,7 +35,7 @@ def write_taps(source: Source) -> Files:
     return {f"{source.stem}_taps.csv": text}
 
 
-def write_polyphase(source: Source) -> Files:
+def write_polyphase(source: ExportSource) -> Files:
     phases = source.options.phases
     length = len(source.filter.transfer(0.0)[0])
     if source.filter.is_tunable and phases * length > MAX_TABLE_VALUES:
@@ -51,7 +51,7 @@ def write_polyphase(source: Source) -> Files:
     return files
 
 
-def _steps(source: Source, phases: int) -> tuple[dict[str, Array], list[str]]:
+def _steps(source: ExportSource, phases: int) -> tuple[dict[str, Array], list[str]]:
     """Equal steps that stop one short of the range's end, which is the next sample's first phase."""
     design = source.design
     deltas = design.spec.delta_at(np.arange(phases) / phases)
@@ -66,7 +66,7 @@ def _steps(source: Source, phases: int) -> tuple[dict[str, Array], list[str]]:
     return {"": numerators} if denominators.shape[1] == 1 else {"_b": numerators, "_a": denominators}, setting
 
 
-def _branches(source: Source, phases: int) -> tuple[dict[str, Array], list[str]]:
+def _branches(source: ExportSource, phases: int) -> tuple[dict[str, Array], list[str]]:
     """The usual polyphase split of a filter that has nothing to tune."""
     taps, _ = source.design.transfer()
     table = np.pad(taps, (0, -len(taps) % phases)).reshape(-1, phases).T
@@ -77,7 +77,7 @@ def _branches(source: Source, phases: int) -> tuple[dict[str, Array], list[str]]
     return {"": table}, setting
 
 
-def _record(source: Source, table: Array) -> Record:
+def _record(source: ExportSource, table: Array) -> Record:
     """The filter cannot be recovered from such a table exactly, so the record holds it whole."""
     whole = {"shapes": {}, "settings": source.filter.to_table(), "digest": digest_of(table)}
     return source.record().model_copy(update=whole)

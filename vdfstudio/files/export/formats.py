@@ -14,7 +14,7 @@ from vdfstudio.core.table import suggestion
 from vdfstudio.files.atomic import write_files
 from vdfstudio.files.export import c_header, containers, delimited, fixed, matlab, memories, packages
 from vdfstudio.files.export.options import ExportOptions
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 from vdfstudio.files.spec_file import spec_text
 
 
@@ -23,7 +23,7 @@ class ExportFormat:
     name: str
     title: str
     description: str
-    write: Callable[[Source], Files]
+    write: Callable[[ExportSource], Files]
     options: tuple[str, ...] = ()  # the keys of `ExportOptions` that it uses, beside `name`
     needs_integers: bool = False
     is_slow: bool = False  # may take seconds
@@ -32,13 +32,13 @@ class ExportFormat:
         return self.needs_integers or options.values == "integer" or options.radix != "decimal"
 
 
-def _write_core(language: str, source: Source) -> Files:
+def _write_core(language: str, source: ExportSource) -> Files:
     from vdfstudio.workflow.hardware import hardware_files
 
     return dict(hardware_files(source.design, language))
 
 
-def _write_spec(source: Source) -> Files:
+def _write_spec(source: ExportSource) -> Files:
     return {f"{source.stem}.toml": spec_text(source.design.spec)}
 
 
@@ -157,7 +157,7 @@ def export_files(design: Design, format: str, options: ExportOptions | None = No
         key = min(unused)
         users = ", ".join(other.name for other in _KNOWN if key in other.options)
         raise InputError(f"does not apply to {chosen.name}; leave it out, or use one of {users}", key)
-    source = Source.of(design, options)
+    source = ExportSource.of(design, options)
     if chosen.wants_integers(options):
         source.require_discrete()
     return chosen.write(source)

@@ -7,13 +7,12 @@ import textwrap
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.filter import Filter
 from vdfstudio.files.export.about import WIDTH, about, commented, real_scale, row_order
 from vdfstudio.files.export.delimited import text_of
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 
 
-def write_m(source: Source) -> Files:
+def write_m(source: ExportSource) -> Files:
     # The ending keeps a design called "filter" or "end" from hiding a word of the language.
     function, argument = f"{source.stem}_filter", "(tune)" if source.filter.is_tunable else "()"
     usage = [
@@ -27,36 +26,14 @@ def write_m(source: Source) -> Files:
     return {f"{function}.m": text_of([*lines, "", *body, "", *_evaluation(source), "end"])}
 
 
-def transfer_polynomials(filter: Filter) -> tuple[Array, Array]:
-    """The numerator and the denominator of a tunable filter, with row k multiplying the variable's kth power.
-
-    Both are affine in the rows, and each row multiplies one power, so probing finds them exactly.
-    """
-    zeros = [np.zeros_like(row.values) for row in filter.rows]
-
-    def part(index: int, values: Array, variable: float) -> list[Array]:
-        alone = filter.with_rows([*zeros[:index], values, *zeros[index + 1 :]])
-        return [side - base for side, base in zip(alone.transfer(variable), constant, strict=True)]
-
-    constant = filter.with_rows(zeros).transfer(1.0)
-    sides = [np.vstack([base, np.zeros((len(zeros), len(base)))]) for base in constant]
-    for index, row in enumerate(filter.rows):
-        doubled = np.abs(part(index, np.ones_like(row.values), 2.0)[0]).max()
-        power = round(np.log2(doubled / abs(filter.gain))) if doubled else 0
-        for side, values in zip(sides, part(index, row.values, 1.0), strict=True):
-            side[power] += values
-    numerator, denominator = (side[: max(np.flatnonzero(side.any(axis=1)), default=0) + 1] for side in sides)
-    return numerator, denominator
-
-
-def _evaluation(source: Source) -> list[str]:
+def _evaluation(source: ExportSource) -> list[str]:
     spec = source.design.spec
     if not source.filter.is_tunable or spec.tuning_range is None:
         numerator, denominator = source.design.transfer()
         return [*_side(source, "b", numerator), *_side(source, "a", denominator)]
     low, high = spec.tuning_range
     first, last = (float(spec.variable_at(position)) for position in (0.0, 1.0))
-    numerator, denominator = transfer_polynomials(source.filter)
+    numerator, denominator = map(_trimmed, source.filter.polynomials())
     return [
         f"position = (tune - ({low!r})) / {high - low!r};",
         "if ~isscalar(tune) || ~(abs(position - 0.5) <= 0.5 + 1e-9)",
@@ -72,11 +49,16 @@ def _evaluation(source: Source) -> list[str]:
     ]
 
 
-def _side(source: Source, name: str, values: Array) -> list[str]:
+def _trimmed(matrix: Array) -> Array:
+    """Without the highest powers where they are all zero, and without negative zeros."""
+    return matrix[: max(np.flatnonzero(matrix.any(axis=1)), default=0) + 1] + 0.0
+
+
+def _side(source: ExportSource, name: str, values: Array) -> list[str]:
     """Refers to the stored coefficients where it can, rather than listing them twice."""
     for key, stored in source.arrays.items():
         if np.array_equal(np.atleast_2d(values), source.filter.gain * np.atleast_2d(stored)):
-            return [f"{name} = {'stored.gain * ' if 'gain' in source.scalars else ''}stored.{key};"]
+            return [f"{name} = {'stored.gain * ' if source.filter.has_gain else ''}stored.{key};"]
     return _assignment(name, values)
 
 

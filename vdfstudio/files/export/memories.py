@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from vdfstudio.files.export.about import GAIN_INCLUDED, about, commented, row_order, word_scale
 from vdfstudio.files.export.delimited import bare_rows, positional, text_of
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 
 _COE_RADIX = {"decimal": 10, "hex": 16, "binary": 2}
 _MIF_RADIX = {"decimal": "DEC", "hex": "HEX", "binary": "BIN"}
 
 
-def write_coe(source: Source) -> Files:
+def write_coe(source: ExportSource) -> Files:
     """A file to a subfilter, because the sets in one file must share their symmetry."""
     radix, rows = source.options.radix, source.filter.rows
     integers = source.is_discrete or radix != "decimal"
@@ -26,7 +26,7 @@ def write_coe(source: Source) -> Files:
     return files
 
 
-def write_mif(source: Source) -> Files:
+def write_mif(source: ExportSource) -> Files:
     radix = source.options.radix
     words = [word for row in source.integer_rows().values() for word in row]
     body = [
@@ -43,12 +43,12 @@ def write_mif(source: Source) -> Files:
     return {f"{source.stem}.mif": text_of([*header, *body])}
 
 
-def write_readmemh(source: Source) -> Files:
+def write_readmemh(source: ExportSource) -> Files:
     words = [source.words.text(word, "hex") for row in source.integer_rows().values() for word in row]
     return {f"{source.stem}.mem": text_of([*_memory_header(source, "//", is_hex=True), *words])}
 
 
-def _memory_header(source: Source, mark: str, is_hex: bool = False) -> list[str]:
+def _memory_header(source: ExportSource, mark: str, is_hex: bool = False) -> list[str]:
     starts, address = [], 0
     for row in source.filter.rows:
         starts.append(str(address))

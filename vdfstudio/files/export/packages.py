@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from vdfstudio.files.export.about import about, commented, row_order, word_scale
 from vdfstudio.files.export.delimited import text_of
-from vdfstudio.files.export.source import Files, Source
+from vdfstudio.files.export.source import ExportSource, Files
 
 
-def write_verilog_package(source: Source) -> Files:
+def write_verilog_package(source: ExportSource) -> Files:
     """Flat vectors with a function for each, since Icarus and Yosys take no array parameters."""
     package, bits = f"{source.stem}_pkg", source.words.bits
     lines = [
@@ -33,7 +33,7 @@ def write_verilog_package(source: Source) -> Files:
     return {f"{package}.sv": text_of([*lines, "  /* verilator lint_on UNUSEDPARAM */", "endpackage"])}
 
 
-def write_vhdl_package(source: Source) -> Files:
+def write_vhdl_package(source: ExportSource) -> Files:
     """Bit strings, since a VHDL integer has only 32 bits."""
     package = f"{source.stem}_pkg"
     lines = [
@@ -58,12 +58,12 @@ def write_vhdl_package(source: Source) -> Files:
     return {f"{package}.vhd": text_of([*lines, f"end package {package};"])}
 
 
-def _header(source: Source, mark: str, access: str) -> list[str]:
+def _header(source: ExportSource, mark: str, access: str) -> list[str]:
     lines = about(source, f"one constant for each of {row_order(source)}{access}", word_scale(source))
     names = [f"{row.name.upper()}_WORDS" for row in source.filter.rows]
     return commented(source, mark, lines, source.record(integers=True, arrays=names))
 
 
-def _integer_constants(source: Source) -> dict[str, int]:
+def _integer_constants(source: ExportSource) -> dict[str, int]:
     settings = {key.upper(): value for key, value in source.scalars.items() if isinstance(value, int)}
     return {"WORD_BITS": source.words.bits, "FRACTION_BITS": source.words.fraction_bits} | settings

@@ -14,20 +14,19 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.files.export.options import ExportOptions
 from vdfstudio.files.record import Record
-from vdfstudio.files.words import Words, finest_bit
-from vdfstudio.fixedpoint.terms import fraction_bits
+from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, WordFormat
 from vdfstudio.hardware.backends.names import legal_identifier
 
 Files = dict[str, str | bytes]
 
 
 @dataclass(frozen=True)
-class Source:
+class ExportSource:
     design: Design
     options: ExportOptions
 
     @classmethod
-    def of(cls, design: Design, options: ExportOptions) -> Source:
+    def of(cls, design: Design, options: ExportOptions) -> ExportSource:
         """The design under the name, and at the precision, that the options ask for."""
         if options.name:
             design = replace(design, spec=design.spec.replace(name=options.name))
@@ -75,15 +74,16 @@ class Source:
         )
 
     @cached_property
-    def words(self) -> Words:
+    def words(self) -> WordFormat:
         """The word format that holds every coefficient exactly."""
         self.require_discrete()
-        values = np.concatenate([row.values for row in self.filter.rows])
-        rules = self.design.spec.discrete
-        return Words.holding(values, max(finest_bit(values), fraction_bits(rules) if rules else 0))
+        words = WordFormat.of_filter(self.filter, self.design.rules)
+        if words.bits > MAX_WORD_BITS:
+            raise InputError(f"does not fit words of {MAX_WORD_BITS} bits; quantize it again", "discrete")
+        return words
 
     def integer_rows(self) -> dict[str, list[int]]:
-        return {row.name: self.words.integers(row.values).tolist() for row in self.filter.rows}
+        return {row.name: self.words.codes(row.values).tolist() for row in self.filter.rows}
 
     def record(self, *, integers: bool = False, scalars_in_file: bool = False, **layout: Any) -> Record:
         in_file = self.fields if scalars_in_file else self.arrays

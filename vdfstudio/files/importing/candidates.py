@@ -11,21 +11,24 @@ from typing import Any
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.importing import Ends, ImportConvention
 from vdfstudio.core.spec import Spec
-from vdfstudio.files.importing.conventions import CONVENTIONS, Convention
-from vdfstudio.files.importing.delay import DelayFit, Ends, fit_delay
-from vdfstudio.files.importing.discretising import has_gain, scaled
+from vdfstudio.files.importing.conventions import CONVENTIONS
+from vdfstudio.files.importing.discretising import scaled
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import Block
+from vdfstudio.files.importing.reading import NumberBlock
+from vdfstudio.numerics.delay_fit import DelayFit, fit_delay
+
+Convention = ImportConvention[Any, Any]
 
 # Integers with less gain than this, such as 1 2 1, are more likely taps than fixed-point words.
-SMALLEST_WORD_GAIN = 128
+MIN_WORD_GAIN = 128
 # A gain this near a power of two is that power, and the rest is the filter's own error.
 SHIFT_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Interpretation:
     convention: Convention
     orientation: str
     powers: str
@@ -39,7 +42,7 @@ class Candidate:
         return scaled(self.written, self.scale)
 
 
-def candidates(block: Block, spec: Spec | None, options: ImportOptions) -> list[Candidate]:
+def candidates(block: NumberBlock, spec: Spec | None, options: ImportOptions) -> list[Interpretation]:
     """Every reading that the spec and the options allow. The first has the default layout."""
     found, refusals = [], []
     for convention in _conventions(block, spec, options):
@@ -49,8 +52,10 @@ def candidates(block: Block, spec: Spec | None, options: ImportOptions) -> list[
                 for variables in _ranges(convention, written, spec, options):
                     scale = _scale(block, convention, written, variables, spec, options)
                     filter = scaled(written, scale)
-                    fit = fit_delay(filter, variables, convention.aim(filter, variables))
-                    found.append(Candidate(convention, orientation, powers, variables, written, scale, fit))
+                    fit = fit_delay(filter, variables, convention.fixed_delay(filter, variables))
+                    found.append(
+                        Interpretation(convention, orientation, powers, variables, written, scale, fit)
+                    )
             except InputError as error:
                 refusals.append(error)
     if not found:
@@ -58,7 +63,7 @@ def candidates(block: Block, spec: Spec | None, options: ImportOptions) -> list[
     return found
 
 
-def _conventions(block: Block, spec: Spec | None, options: ImportOptions) -> list[Convention]:
+def _conventions(block: NumberBlock, spec: Spec | None, options: ImportOptions) -> list[Convention]:
     name = options.structure if spec is None else spec.structure
     if name in CONVENTIONS:
         return [CONVENTIONS[name]]
@@ -68,7 +73,7 @@ def _conventions(block: Block, spec: Spec | None, options: ImportOptions) -> lis
     return unaided[:1] if 1 in block.matrix.shape else unaided
 
 
-def _layouts(block: Block, convention: Convention, options: ImportOptions) -> Iterator[tuple[str, str]]:
+def _layouts(block: NumberBlock, convention: Convention, options: ImportOptions) -> Iterator[tuple[str, str]]:
     if not convention.size_keys:
         return iter([("columns" if options.orientation == "columns" else "rows", "ascending")])
     is_tall = len(block.rows) > len(block.rows[0])
@@ -80,7 +85,7 @@ def _layouts(block: Block, convention: Convention, options: ImportOptions) -> It
 
 
 def _rows(
-    block: Block, orientation: str, powers: str, convention: Convention, spec: Spec | None
+    block: NumberBlock, orientation: str, powers: str, convention: Convention, spec: Spec | None
 ) -> list[Array]:
     if not convention.size_keys and orientation == "rows":
         return list(block.rows)
@@ -116,7 +121,7 @@ def _ranges(
 
 
 def _scale(
-    block: Block,
+    block: NumberBlock,
     convention: Convention,
     written: Filter,
     variables: Ends,
@@ -135,8 +140,8 @@ def _scale(
         return 2.0 ** (1 - block.word_bits)
     gain = convention.overall_gain(written, spec, variables)
     should_be_one = has_bands or fit_delay(written, variables).is_delay
-    if not 0.5 < gain < 1e30 or (gain < SMALLEST_WORD_GAIN and not should_be_one and has_gain(written)):
+    if not 0.5 < gain < 1e30 or (gain < MIN_WORD_GAIN and not should_be_one and written.has_gain):
         return 1.0
     shift = 2.0 ** -round(math.log2(gain))
-    is_odd_gain = should_be_one and has_gain(written) and abs(gain * shift - 1) > SHIFT_TOLERANCE
+    is_odd_gain = should_be_one and written.has_gain and abs(gain * shift - 1) > SHIFT_TOLERANCE
     return 1 / gain if is_odd_gain else shift

@@ -15,7 +15,14 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.mat_file import mat_arrays
-from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_ARRAYS, MAX_VALUES, UNNAMED, Block, Reading
+from vdfstudio.files.importing.reading import (
+    LARGEST_FILE,
+    MAX_ARRAYS,
+    MAX_VALUES,
+    UNNAMED,
+    NumberBlock,
+    Reading,
+)
 from vdfstudio.files.record import find_record
 from vdfstudio.files.text import MEGABYTE
 
@@ -55,14 +62,14 @@ def _reading(named: Callable[[], Named], kind: str, bare: bool) -> Reading:
         raise
     except Exception:  # the parsers of damaged binary files raise errors of a dozen kinds
         raise InputError(f"is not a whole {kind} file; save it again") from None
-    arrays: dict[str, Block | InputError] = {}
+    arrays: dict[str, NumberBlock | InputError] = {}
     record = None
     for name, array in entries:
         if isinstance(array, InputError):
             arrays[name] = array
         elif array.dtype.kind in "iufc" and array.size:
             try:
-                arrays[name] = Block.of_array(array)
+                arrays[name] = NumberBlock.of_array(array)
             except InputError as error:
                 arrays[name] = error
         elif name == "record" and array.dtype.kind == "U" and array.size <= MAX_VALUES and not bare:

@@ -11,7 +11,7 @@ import numpy as np
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.notation import HEX, Notation, Token, is_value, read_block
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import Block
+from vdfstudio.files.importing.reading import NumberBlock
 from vdfstudio.files.tables import Cells, content_lines, is_counting, split_table
 from vdfstudio.files.text import DECIMAL
 
@@ -24,7 +24,9 @@ _ASSIGNMENT = re.compile(r"(?m)^[ \t]*(?:assign )?\w+ ?[\[(] *([0-9]+) *[\])][ \
 _SPACED_GROUPS = re.compile(r"[0-9] [0-9]{3}(?![0-9])")
 
 
-def read_delimited(text: str, options: ImportOptions, notation: Notation, is_plain: bool = False) -> Block:
+def read_delimited(
+    text: str, options: ImportOptions, notation: Notation, is_plain: bool = False
+) -> NumberBlock:
     """`is_plain` says that the text is one of our exports, which hold values and nothing else."""
     text = _without_assignments(text)
     has_hex = notation.radix == "hex" or (notation.radix == "auto" and _ends_in_hex(text))
@@ -88,7 +90,7 @@ def _is_wrapped_list(text: str, cells: Cells) -> bool:
     return bool(wrapped) and all(wrapped) and not last and len(cells.rows[0]) > 1
 
 
-def read_fcf(text: str, options: ImportOptions) -> Block:
+def read_fcf(text: str, options: ImportOptions) -> NumberBlock:
     """The section under `Numerator:`. The comments above it give the radix and the word format."""
     labels, sections = list(FCF_LABEL.finditer(text)), {}
     for label, end in zip(labels, [*(label.start() for label in labels[1:]), len(text)], strict=True):
@@ -109,7 +111,7 @@ def read_fcf(text: str, options: ImportOptions) -> Block:
     return replace(block, fraction_bits=int(fixed[2]))
 
 
-def _ieee_words(text: str, base: int) -> Block:
+def _ieee_words(text: str, base: int) -> NumberBlock:
     """A floating-point filter in hex or binary lists the bits of each float."""
     values = []
     for number, line in content_lines(text):
@@ -120,4 +122,4 @@ def _ieee_words(text: str, base: int) -> Block:
             except (ValueError, OverflowError, struct.error):
                 problem = "is not the bits of a float; export the filter in decimal"
                 raise InputError(problem, f"line {number}") from None
-    return Block.of_array(np.array(values))
+    return NumberBlock.of_array(np.array(values))

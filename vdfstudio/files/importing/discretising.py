@@ -10,20 +10,15 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.discrete_spec import MAX_BITS, DiscreteSpec
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.spec import Spec
-from vdfstudio.files.words import finest_bit
+from vdfstudio.fixedpoint.formats import finest_bit
 from vdfstudio.fixedpoint.terms import count_terms, fraction_bits, signed_digits
 from vdfstudio.workflow.measuring import adopt
 from vdfstudio.workflow.registry import STRUCTURES
 
 
-def has_gain(filter: Filter) -> bool:
-    return "gain" in filter.to_table()
-
-
 def scaled(filter: Filter, factor: float, gain: float = 1.0) -> Filter:
     """Coefficients times `factor`, and the gain, where the structure has one, times `gain`."""
-    table = filter.with_rows([factor * row.values for row in filter.rows]).to_table()
-    return filter.from_table(table | {"gain": filter.gain * gain})
+    return filter.with_rows([factor * row.values for row in filter.rows]).with_gain(filter.gain * gain)
 
 
 def adopted(spec: Spec, filter: Filter, words: Filter | None) -> Design:
@@ -45,7 +40,7 @@ def _within_range(spec: Spec, words: Filter) -> Filter | None:
     rules = STRUCTURES[spec.structure].discrete_type
     excess = max(np.abs(row.values).max() for row in words.rows) / rules.largest_value
     if excess > 1:
-        if not has_gain(words):
+        if not words.has_gain:
             return None
         shift = 2.0 ** math.ceil(math.log2(excess))
         words = scaled(words, 1 / shift, shift)

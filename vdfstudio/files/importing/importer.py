@@ -17,16 +17,16 @@ from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.threads import single_threaded
-from vdfstudio.files.importing.candidates import Candidate, candidates
+from vdfstudio.files.importing.candidates import Interpretation, candidates
 from vdfstudio.files.importing.conventions import CONVENTIONS
-from vdfstudio.files.importing.discretising import adopted, has_gain, scaled
+from vdfstudio.files.importing.discretising import adopted, scaled
 from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.readers import read_file, read_pasted
-from vdfstudio.files.importing.reading import Block, Reading
+from vdfstudio.files.importing.reading import NumberBlock, Reading
 from vdfstudio.files.importing.restoring import is_whole, restore
 from vdfstudio.files.record import Record
 from vdfstudio.files.text import shortened
-from vdfstudio.files.words import finest_bit
+from vdfstudio.fixedpoint.formats import finest_bit
 from vdfstudio.workflow.designing import quantize
 from vdfstudio.workflow.registry import make_spec
 
@@ -144,7 +144,7 @@ def _foreign(reading: Reading, name: str, spec: Spec | None, options: ImportOpti
     choice, better = _choose(candidates(block, spec, options), options)
     filter, notes = choice.filter, [*reading.notes, *block.notes, *_notes(reading, array, block, choice)]
     if spec is None:
-        spec = make_spec(choice.convention.spec_table(filter, choice.variables, choice.fit, options.bandwidth))
+        spec = make_spec(choice.convention.spec_table(filter, choice.variables, options.bandwidth))
         notes += _assumptions(spec, choice, options)
     spec = spec.replace(name=options.name or spec.name or name, **choice.convention.sizes(filter))
     design = adopted(spec, filter, _words(block, choice))
@@ -163,10 +163,12 @@ def _foreign(reading: Reading, name: str, spec: Spec | None, options: ImportOpti
     return Imported(design, chosen, tuple(reading.candidates))
 
 
-def _choose(found: list[Candidate], options: ImportOptions) -> tuple[Candidate, Candidate | None]:
+def _choose(
+    found: list[Interpretation], options: ImportOptions
+) -> tuple[Interpretation, Interpretation | None]:
     """The reading to take, and a plainly better one if there is one. Ties go to the default."""
 
-    def best(among: list[Candidate]) -> Candidate:
+    def best(among: list[Interpretation]) -> Interpretation:
         return min(among, key=lambda candidate: candidate.fit.score)
 
     default = found[0].orientation, found[0].powers
@@ -176,21 +178,21 @@ def _choose(found: list[Candidate], options: ImportOptions) -> tuple[Candidate, 
     return (best(found), None) if options.guess else (usual, best(found))
 
 
-def _words(block: Block, choice: Candidate) -> Filter | None:
+def _words(block: NumberBlock, choice: Interpretation) -> Filter | None:
     """The filter with any scale but a shift kept in its gain, where it leaves the words exact."""
     if finest_bit(block.values) > FINEST_WRITTEN_BIT:
         return None
-    if not has_gain(choice.written):
+    if not choice.written.has_gain:
         return choice.filter
     shift = math.ldexp(1.0, math.frexp(choice.scale)[1] - 1)
     return scaled(choice.written, shift, choice.scale / shift)
 
 
-def _layout_text(choice: Candidate) -> str:
+def _layout_text(choice: Interpretation) -> str:
     return f"with the subfilters in {choice.orientation} and {choice.powers} powers"
 
 
-def _notes(reading: Reading, array: str, block: Block, choice: Candidate) -> Iterator[str]:
+def _notes(reading: Reading, array: str, block: NumberBlock, choice: Interpretation) -> Iterator[str]:
     if len(reading.candidates) > 1:
         yield f"The array '{shortened(array)}' was read, of {len(reading.candidates)} in the file."
     if "gain" in reading.arrays and array != "gain":
@@ -208,7 +210,7 @@ def _notes(reading: Reading, array: str, block: Block, choice: Candidate) -> Ite
         yield f"{len(values)} real values with sum {values.sum() * choice.scale:.5g}."
 
 
-def _assumptions(spec: Spec, choice: Candidate, options: ImportOptions) -> Iterator[str]:
+def _assumptions(spec: Spec, choice: Interpretation, options: ImportOptions) -> Iterator[str]:
     if choice.written.is_tunable and options.tuning is None:
         how = "where it acts as a delay" if choice.fit.is_delay else "for want of a spec"
         yield f"The variable is taken to run from {choice.variables[0]:g} to {choice.variables[1]:g}, {how}."

@@ -12,7 +12,7 @@ import numpy as np
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.memories import tokens_of, without_comments
 from vdfstudio.files.importing.notation import Notation, Token, is_value, read_block
-from vdfstudio.files.importing.reading import MAX_ARRAYS, UNNAMED, Block
+from vdfstudio.files.importing.reading import MAX_ARRAYS, UNNAMED, NumberBlock
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
 
 _COMMENTS = r"/\*[\s\S]*?(?:\*/|\Z)|//.*|[%#].*|--(?![-+0]*[,\]}]).*"
@@ -35,12 +35,12 @@ _WRAPPERS = (
 _SUFFIX = re.compile(r"[ )]*(?P<turn>\.?'|\.T\b)?[ )]*(?:\.?(?P<operator>[-+*/^]) *(?P<operand>[^;\n]*))?")
 
 
-def read_literals(text: str, notation: Notation) -> dict[str, Block | InputError]:
+def read_literals(text: str, notation: Notation) -> dict[str, NumberBlock | InputError]:
     """The numeric arrays and scalars by name; none where the text is not source code."""
     code = without_comments(text, _COMMENTS)
     if _LOOSE_ROWS.match(code):
         code = f"{{{code}}}"
-    found: dict[str, Block | InputError] = {}
+    found: dict[str, NumberBlock | InputError] = {}
     for start, end in islice(_spans(code), MAX_ARRAYS):
         line = 1 + code.count("\n", 0, start.end())
         rows = _rows(code[start.end() : end], line, start["open"])
@@ -62,7 +62,7 @@ def read_literals(text: str, notation: Notation) -> dict[str, Block | InputError
             found[name] = error
     for scalar in islice(_SCALAR.finditer(code), MAX_ARRAYS if found else 0):
         if np.isfinite(value := float(scalar["value"].lower().replace("d", "e"))):
-            found.setdefault(scalar["name"], Block((np.array([value]),)))
+            found.setdefault(scalar["name"], NumberBlock((np.array([value]),)))
     return found
 
 
@@ -97,7 +97,7 @@ def _split(body: str, line: int) -> list[list[Token]]:
     return [list(row) for is_break, row in groupby(tokens, lambda token: token.text == ";") if not is_break]
 
 
-def _shaped(block: Block, sizes: str, line: int) -> Block:
+def _shaped(block: NumberBlock, sizes: str, line: int) -> NumberBlock:
     """C lets a matrix be given as one flat list, and fills a short list with zeros."""
     shape = [int(size) for size in re.findall(r"\[ *(\d{1,9}) *\]", sizes)]
     if not shape or len(shape) != sizes.count("["):
@@ -108,7 +108,7 @@ def _shaped(block: Block, sizes: str, line: int) -> Block:
     return replace(block, rows=tuple(block.values.reshape(-1, shape[-1])), lines=())
 
 
-def _with_suffix(block: Block, after: str, line: int) -> Block:
+def _with_suffix(block: NumberBlock, after: str, line: int) -> NumberBlock:
     """Applies a transpose, and a product with or a division by one number."""
     suffix = _SUFFIX.match(after)
     if suffix and suffix["turn"]:

@@ -7,7 +7,7 @@ import re
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.notation import BASES, Notation, Token, read_block
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import MAX_VALUES, Block
+from vdfstudio.files.importing.reading import MAX_VALUES, NumberBlock
 from vdfstudio.files.text import DECIMAL, shortened
 
 COE_DATA = re.compile(r"(?i)\b(?:coefdata|memory_initialization_vector)\s*=")
@@ -29,7 +29,7 @@ def tokens_of(text: str, first_line: int = 1, pattern: str = r"[^\s,]+") -> list
     return [Token(number, word) for number, line in lines for word in re.findall(pattern, line)]
 
 
-def read_coe(text: str, options: ImportOptions) -> Block:
+def read_coe(text: str, options: ImportOptions) -> NumberBlock:
     text = "\n".join(map(_coe_statements, text.split("\n")))
     if not (start := COE_DATA.search(text)):
         raise InputError("has no coefdata line; add coefdata= before the values")
@@ -75,7 +75,7 @@ def _count(settings: dict[str, str], name: str) -> int:
     return int(written)
 
 
-def read_mif(text: str, options: ImportOptions) -> Block:
+def read_mif(text: str, options: ImportOptions) -> NumberBlock:
     text = without_comments(text, r"--.*|%[^%]*%")
     if not (start := MIF_CONTENT.search(text)) or not (end := re.search(r"(?i)\bend\b", text[start.end() :])):
         raise InputError("has no CONTENT BEGIN … END; section, so it may be cut short; save it again")
@@ -116,7 +116,7 @@ def _mif_words(statement: str, line: int, base: int, depth: int) -> tuple[int, l
     return ends[0], [words[index % len(words)] for index in range(count)]
 
 
-def read_memory(text: str, notation: Notation) -> Block:
+def read_memory(text: str, notation: Notation) -> NumberBlock:
     """What `$readmemh` and `$readmemb` take. Addresses that are skipped hold zero."""
     memory: dict[int, Token] = {}
     address = 0

@@ -12,11 +12,11 @@ import numpy as np
 from vdfstudio.core.arrays import LARGEST_COEFFICIENT
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import MAX_VALUES, Block
+from vdfstudio.files.importing.reading import MAX_VALUES, NumberBlock
 from vdfstudio.files.tables import looks_numeric
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
-from vdfstudio.files.words import WIDEST_WORD, as_signed
-from vdfstudio.workflow.words import sum_of_terms
+from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, as_signed
+from vdfstudio.fixedpoint.notation import sum_of_terms
 
 BASES = {"binary": 2, "octal": 8, "decimal": 10, "hex": 16}
 SHORTEST_BINARY_WORD = 4
@@ -64,7 +64,7 @@ def is_value(cell: str) -> bool:
     return looks_numeric(cell) or bool(_SIGNED_DIGITS.fullmatch(cell) or _prefixed(cell))
 
 
-def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> Block:
+def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> NumberBlock:
     tokens = [token for row in rows for token in row]
     if not 0 < len(tokens) <= MAX_VALUES:
         raise InputError(f"has {len(tokens)} values; give from 1 to {MAX_VALUES}")
@@ -74,11 +74,11 @@ def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> Block:
         notes += [f"The numbers were read as {notation.radix}."] * (notation.radix != "decimal")
     words = _each(tokens, (token.text for token in tokens), lambda text: _word(text, notation.radix))
     bits = notation.word_bits or _word_length(words)
-    if bits is not None and not 1 <= bits <= WIDEST_WORD:
-        raise InputError(f"the words have {bits} bits; give integers of at most {WIDEST_WORD} bits, or reals")
+    if bits is not None and not 1 <= bits <= MAX_WORD_BITS:
+        raise InputError(f"the words have {bits} bits; give integers of at most {MAX_WORD_BITS} bits, or reals")
     values = np.array(_each(tokens, words, lambda word: _value(word, bits)), float)
     split = np.split(values, np.cumsum([len(row) for row in rows])[:-1])
-    return Block(tuple(split), tuple(row[0].line for row in rows), bits, notes=tuple(notes))
+    return NumberBlock(tuple(split), tuple(row[0].line for row in rows), bits, notes=tuple(notes))
 
 
 def _each(tokens: Sequence[Token], items: Iterable[Any], convert: Callable[[Any], Any]) -> list[Any]:
@@ -137,7 +137,7 @@ def _word(text: str, radix: str) -> _Word:
 def _integer(text: str, radix: str) -> _Word:
     digits = text.replace("_", "")
     try:
-        value = int(digits, BASES[radix]) if len(digits) <= 2 * WIDEST_WORD else None
+        value = int(digits, BASES[radix]) if len(digits) <= 2 * MAX_WORD_BITS else None
     except ValueError:
         value = None
     if value is None:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from vdfstudio.core.spec import Range
 from vdfstudio.core.table import Table, key
-from vdfstudio.files.words import WIDEST_WORD
+from vdfstudio.fixedpoint.formats import MAX_WORD_BITS
 
 
 class ImportOptions(Table):
@@ -48,7 +48,7 @@ class ImportOptions(Table):
         blank="auto",
         advanced=True,
         ge=2,
-        le=WIDEST_WORD,
+        le=MAX_WORD_BITS,
     )
     decimal: Literal["auto", "point", "comma"] = key(
         "auto", "Decimal mark", "Settles whether 1,25 is one number or two.", advanced=True

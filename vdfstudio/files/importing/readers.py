@@ -12,7 +12,7 @@ from vdfstudio.files.importing import containers, delimited, memories
 from vdfstudio.files.importing.literals import read_literals
 from vdfstudio.files.importing.notation import Notation
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_VALUES, UNNAMED, Block, Reading
+from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_VALUES, UNNAMED, NumberBlock, Reading
 from vdfstudio.files.record import Record, find_record
 from vdfstudio.files.text import MEGABYTE, checked_text, decode, plain_lines, plain_signs, read_bytes
 
@@ -54,7 +54,7 @@ def read_pasted(text: str, options: ImportOptions, suffix: str = "") -> Reading:
 
 def _arrays(
     text: str, suffix: str, options: ImportOptions, record: Record | None
-) -> dict[str, Block | InputError]:
+) -> dict[str, NumberBlock | InputError]:
     notation = Notation()
     if record is not None:
         notation = Notation("hex" if record.is_hex else "decimal", record.word_bits)
@@ -94,4 +94,4 @@ def _with_parts(reading: Reading, record: Record, path: Path, options: ImportOpt
         except InputError as error:
             raise error.in_file(other) from None
     note = f"The {len(paths)} files of this export were read together."
-    return replace(reading, arrays={UNNAMED: Block(tuple(rows))}, notes=(note,))
+    return replace(reading, arrays={UNNAMED: NumberBlock(tuple(rows))}, notes=(note,))

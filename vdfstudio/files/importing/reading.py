@@ -35,7 +35,7 @@ class ChoiceNeededError(InputError):
 
 
 @dataclass(frozen=True)
-class Block:
+class NumberBlock:
     """One array. Rows may differ in length; `lines` says where each starts in a text file."""
 
     rows: tuple[Array, ...]
@@ -45,7 +45,7 @@ class Block:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of_array(cls, array: Array) -> Block:
+    def of_array(cls, array: Array) -> NumberBlock:
         """A numeric array of any type, as a table of floats."""
         if array.dtype.kind == "c" and array.imag.any():
             raise InputError("holds complex numbers; give a filter with real coefficients")
@@ -77,7 +77,7 @@ class Block:
 class Reading:
     """The arrays of a file by name. One that cannot be read is an error only if it is wanted."""
 
-    arrays: Mapping[str, Block | InputError]
+    arrays: Mapping[str, NumberBlock | InputError]
     record: Record | None = None
     notes: tuple[str, ...] = ()
 
@@ -89,7 +89,7 @@ class Reading:
         ]
         return names or list(self.arrays)
 
-    def block(self, name: str) -> Block:
+    def block(self, name: str) -> NumberBlock:
         spellings = {known.lower(): known for known in self.arrays} | {known: known for known in self.arrays}
         known = spellings.get(name, spellings.get(name.lower()))
         if known is None:

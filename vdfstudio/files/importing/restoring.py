@@ -78,4 +78,4 @@ def _without_gain(filter: Filter, record: Record) -> Filter:
         words = [np.ldexp(row.values / filter.gain, record.fraction_bits) for row in filter.rows]
         if all(np.abs(row - np.rint(row)).max() <= WORD_TOLERANCE for row in words):
             return filter.with_rows([np.ldexp(np.rint(row), -record.fraction_bits) for row in words])
-    return filter.from_table(filter.to_table() | {"gain": 1.0})
+    return filter.with_gain(1.0)

@@ -40,7 +40,7 @@ class Stroke(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Drawing:
+class SvgPlot:
     """Places are in pixels from the top left corner of the plotting area. Images are data URLs."""
 
     title: str
@@ -55,7 +55,7 @@ class Drawing:
     colours: Scale | None = None
 
 
-def draw(panel: Chart | Heatmap, design: Design) -> Drawing:
+def draw(panel: Chart | Heatmap, design: Design) -> SvgPlot:
     if isinstance(panel, Heatmap):
         return replace(
             _frame(panel, design, WIDTH - COLOUR_BAR_ROOM),
@@ -76,10 +76,10 @@ def draw(panel: Chart | Heatmap, design: Design) -> Drawing:
     return replace(frame, strokes=tuple(strokes), legend=tuple(legend.items()))
 
 
-def _frame(panel: Chart | Heatmap, design: Design, width: int) -> Drawing:
+def _frame(panel: Chart | Heatmap, design: Design, width: int) -> SvgPlot:
     rate = design.spec.sample_rate
     across, up = _scale(panel.x, rate, width), _scale(panel.y, rate, HEIGHT, is_upright=True)
-    return Drawing(panel.title, width, HEIGHT, across, up)
+    return SvgPlot(panel.title, width, HEIGHT, across, up)
 
 
 def _moving_curves(chart: Chart, design: Design) -> list[Curve]:

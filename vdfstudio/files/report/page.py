@@ -16,7 +16,7 @@ from vdfstudio.core.threads import single_threaded
 from vdfstudio.core.version import __version__
 from vdfstudio.files.atomic import write_file
 from vdfstudio.files.report import tables
-from vdfstudio.files.report.drawing import Drawing, draw
+from vdfstudio.files.report.drawing import SvgPlot, draw
 from vdfstudio.files.spec_file import spec_text
 from vdfstudio.workflow.summary import delay_text, precision_gap_text, verdict
 
@@ -46,7 +46,7 @@ def report_html(design: Design) -> str:
         delay=delay_text(design),
         verdict=verdict(design),
         remarks=[*filter(None, [precision_gap_text(design)]), *design.notes],
-        figures=tables.figure_table(design),
+        metrics=tables.metric_table(design),
         pages=_pages(design),
         hardware=tables.hardware_table(design),
         coefficients=tables.coefficient_tables(design),
@@ -55,10 +55,10 @@ def report_html(design: Design) -> str:
     )
 
 
-def _pages(design: Design) -> dict[str, list[Drawing | DataTable]]:
+def _pages(design: Design) -> dict[str, list[SvgPlot | DataTable]]:
     """The window's pages of plots, with each plot once."""
     subject, seen = Subject.delivered(design), set()
-    pages: dict[str, list[Drawing | DataTable]] = {}
+    pages: dict[str, list[SvgPlot | DataTable]] = {}
     for page in design.structure.pages:
         for key in (key for row in page.rows for key in row if key not in seen):
             seen.add(key)

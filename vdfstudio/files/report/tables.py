@@ -9,13 +9,14 @@ from vdfstudio.charts.model import DataTable
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import VdfError
 from vdfstudio.core.filter import Filter
+from vdfstudio.fixedpoint.formats import WordFormat
+from vdfstudio.fixedpoint.notation import coefficient_text
 from vdfstudio.workflow.comparing import MULTIPLIERS, multipliers
 from vdfstudio.workflow.hardware import build_core, core_facts
 from vdfstudio.workflow.tune_step import tune_step
-from vdfstudio.workflow.words import WordFormat
 
 
-def figure_table(design: Design) -> DataTable:
+def metric_table(design: Design) -> DataTable:
     values = {**design.details, **design.metrics}
     columns = {"Value": values}
     if design.discrete is not None:
@@ -24,12 +25,12 @@ def figure_table(design: Design) -> DataTable:
         columns["Limit"] = limits
     rows = tuple(
         (
-            figure.label,
-            *(figure.text(column[figure.key]) if figure.key in column else "" for column in columns.values()),
-            figure.description,
+            metric.label,
+            *(metric.text(column[metric.key]) if metric.key in column else "" for column in columns.values()),
+            metric.description,
         )
-        for figure in design.structure.known_metrics
-        if figure.key in values
+        for metric in design.structure.known_metrics
+        if metric.key in values
     )
     caption = "" if rows else "The spec has no bands, so there is no error to measure."
     return DataTable("Figures", ("Figure", *columns, "Meaning"), rows, caption)
@@ -51,16 +52,17 @@ def hardware_table(design: Design) -> DataTable:
 def coefficient_tables(design: Design) -> list[DataTable]:
     """Every number reads back as exactly the coefficient."""
     ideal = _coefficients("Full precision", design.filter, repr, _gain_text(design.filter))
-    discrete, rules = design.discrete, design.spec.discrete
+    discrete, rules = design.discrete, design.rules
     if discrete is None:
         return [ideal]
     if rules is None:
         return [_coefficients("Discrete", discrete, repr, _gain_text(discrete)), ideal]
-    words = WordFormat.of(discrete, rules)
+    words = WordFormat.of_filter(discrete, rules)
+    text = partial(coefficient_text, words=words, rules=rules)
     scale = f"Words of {words.bits} bits, {words.fraction_bits} of them fractional. {_gain_text(discrete)}"
     return [
-        _coefficients("Integers", discrete, partial(words.text, form="integer"), scale),
-        _coefficients("Terms", discrete, partial(words.text, form="spt"), _gain_text(discrete)),
+        _coefficients("Integers", discrete, partial(text, form="integer"), scale),
+        _coefficients("Terms", discrete, partial(text, form="spt"), _gain_text(discrete)),
         ideal,
     ]
 

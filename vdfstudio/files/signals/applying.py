@@ -15,7 +15,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.threads import single_threaded
 from vdfstudio.files.signals.formats import check_destination, open_signal, write_signal
-from vdfstudio.files.signals.layout import SAMPLE_FORMATS, Layout, Source
+from vdfstudio.files.signals.layout import SAMPLE_FORMATS, OpenSignal, SignalLayout
 from vdfstudio.workflow.streaming import Resampler, Stream
 
 BLOCK_VALUES = 1 << 15
@@ -115,7 +115,7 @@ def _tuning_ends(design: Design, tune: float | None, sweep: Sequence[float] | No
     return first, last
 
 
-def _reported(signal: Source, values: int, progress: Progress) -> Iterator[tuple[int, Array]]:
+def _reported(signal: OpenSignal, values: int, progress: Progress) -> Iterator[tuple[int, Array]]:
     """Each block, with the number of frames before it."""
     before = 0
     for block in signal.blocks(max(1, values // signal.layout.columns)):
@@ -126,7 +126,7 @@ def _reported(signal: Source, values: int, progress: Progress) -> Iterator[tuple
 
 def _filtered(
     design: Design,
-    signal: Source,
+    signal: OpenSignal,
     ends: tuple[float, float],
     bit_true: bool,
     progress: Progress,
@@ -141,7 +141,7 @@ def _filtered(
         warnings.append(f"{overloads} input samples were clipped to the core's −1 to 1; scale the input down.")
 
 
-def _resampler(design: Design, layout: Layout, new_rate: float | None, ratio: float | None) -> Resampler:
+def _resampler(design: Design, layout: SignalLayout, new_rate: float | None, ratio: float | None) -> Resampler:
     if ratio is not None:
         return Resampler(design, ratio)
     if layout.sample_rate is None or new_rate is None:
@@ -152,7 +152,7 @@ def _resampler(design: Design, layout: Layout, new_rate: float | None, ratio: fl
         raise InputError(error.problem, "resample") from None
 
 
-def _at_new_rate(layout: Layout, resampler: Resampler) -> Layout:
+def _at_new_rate(layout: SignalLayout, resampler: Resampler) -> SignalLayout:
     ratio, rate, time = resampler.ratio, layout.sample_rate, layout.time
     return replace(
         layout,
@@ -162,7 +162,7 @@ def _at_new_rate(layout: Layout, resampler: Resampler) -> Layout:
     )
 
 
-def _resampled(resampler: Resampler, signal: Source, progress: Progress) -> Iterator[Array]:
+def _resampled(resampler: Resampler, signal: OpenSignal, progress: Progress) -> Iterator[Array]:
     for _, block in _reported(signal, BLOCK_VALUES // math.ceil(resampler.ratio), progress):
         yield resampler.process(block)
     yield resampler.flush()

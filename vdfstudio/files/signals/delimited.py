@@ -16,7 +16,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import Progress
-from vdfstudio.files.signals.layout import Layout, Source, TimeColumn
+from vdfstudio.files.signals.layout import OpenSignal, SignalLayout, TimeColumn
 from vdfstudio.files.tables import DecimalMark, NumberTable, read_numbers
 from vdfstudio.files.text import MEGABYTE, checked_text, csv_cell, encoding_of
 
@@ -31,7 +31,7 @@ _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
 
 
 @contextmanager
-def read_csv(path: Path, progress: Progress) -> Iterator[Source]:
+def read_csv(path: Path, progress: Progress) -> Iterator[OpenSignal]:
     """The text is parsed once, into a temporary file: its length is needed before the first block."""
     with path.open("rb") as raw:
         encoding = encoding_of(raw.read(PIECE_CHARACTERS))
@@ -53,10 +53,10 @@ def read_csv(path: Path, progress: Progress) -> Iterator[Source]:
             while data := spool.read(size * stored * first.values.itemsize):
                 yield np.frombuffer(data).reshape(-1, stored)[:, -layout.columns :]
 
-        yield Source(layout, blocks, (f"The closing text of {path.name} was left out.",) if notes else ())
+        yield OpenSignal(layout, blocks, (f"The closing text of {path.name} was left out.",) if notes else ())
 
 
-def write_csv(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[str]:
+def write_csv(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
     time, written = layout.time, 0
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -71,15 +71,15 @@ def write_csv(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[str]:
     return []
 
 
-def _layout(first: NumberTable, frames: int, last_row: Array) -> Layout:
+def _layout(first: NumberTable, frames: int, last_row: Array) -> SignalLayout:
     columns = first.values.shape[1]
     if frames == 1 and not first.header:
-        return Layout(columns, 1)  # one row of samples
+        return SignalLayout(columns, 1)  # one row of samples
     if (time := _time_column(first, frames, float(last_row[0]))) is None:
-        return Layout(frames, columns, names=first.header)
+        return SignalLayout(frames, columns, names=first.header)
     seconds = _SECONDS.fullmatch(time.name)
     rate = float(f"{1 / (time.step * _PREFIXES[(seconds[1] or '').lower()]):.6g}") if seconds else None
-    return Layout(frames, columns - 1, rate, names=first.header[1:], time=time)
+    return SignalLayout(frames, columns - 1, rate, names=first.header[1:], time=time)
 
 
 def _time_column(first: NumberTable, frames: int, end: float) -> TimeColumn | None:

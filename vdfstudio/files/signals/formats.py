@@ -14,7 +14,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.files.atomic import replacing
 from vdfstudio.files.signals.delimited import read_csv, write_csv
-from vdfstudio.files.signals.layout import Layout, Source
+from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
 from vdfstudio.files.signals.npy import read_npy, write_npy
 from vdfstudio.files.signals.wav import read_wav, write_wav
 from vdfstudio.signals.blocks import MAX_CHANNELS
@@ -25,7 +25,7 @@ LARGEST_FLOAT = float(np.finfo(np.float32).max)
 
 
 @contextmanager
-def open_signal(path: Path, progress: Progress = SILENT) -> Iterator[Source]:
+def open_signal(path: Path, progress: Progress = SILENT) -> Iterator[OpenSignal]:
     """A file with at least one sample, whose blocks are finite. Its errors name it."""
     with ExitStack() as stack:
         with _named(path):
@@ -47,7 +47,7 @@ def check_destination(path: Path, sample_format: str | None = None) -> None:
         raise InputError("only a WAV file takes integers; use float or double", "sample_format", str(path))
 
 
-def write_signal(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[str]:
+def write_signal(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
     """Write the whole file or none of it. Returns warnings."""
     check_destination(path)
     is_single = layout.sample_format != "double" and (path.suffix.lower() == ".wav" or layout.sample_format)
@@ -58,14 +58,14 @@ def write_signal(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[st
         )
 
 
-def _reader(path: Path, progress: Progress) -> AbstractContextManager[Source]:
+def _reader(path: Path, progress: Progress) -> AbstractContextManager[OpenSignal]:
     path.open("rb").close()  # libsndfile would not say why it cannot
     if path.suffix.lower() in TEXT_SUFFIXES:
         return read_csv(path, progress)
     return read_npy(path) if path.suffix.lower() == ".npy" else read_wav(path)
 
 
-def _check_layout(layout: Layout) -> None:
+def _check_layout(layout: SignalLayout) -> None:
     if not layout.frames or not layout.columns:
         raise InputError("holds no samples; choose another file")
     if layout.columns > MAX_CHANNELS:

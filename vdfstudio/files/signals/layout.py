@@ -21,7 +21,7 @@ class TimeColumn:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SignalLayout:
     """Blocks are real, `frames` rows in all by `columns`. A complex channel is two columns, I and Q."""
 
     frames: int
@@ -35,9 +35,9 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenSignal:
     """An open file. `blocks(frames)` goes through it once."""
 
-    layout: Layout
+    layout: SignalLayout
     blocks: Callable[[int], Iterator[Array]]
     warnings: tuple[str, ...] = ()

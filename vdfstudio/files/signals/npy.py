@@ -14,11 +14,11 @@ from numpy.lib import format as npy_format
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.files.signals.layout import Layout, Source
+from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
 
 
 @contextmanager
-def read_npy(path: Path) -> Iterator[Source]:
+def read_npy(path: Path) -> Iterator[OpenSignal]:
     with path.open("rb") as file:
         shape, by_column, dtype = _header(file)
         frames, channels, start = shape[0], shape[1] if len(shape) == 2 else 1, file.tell()
@@ -40,14 +40,16 @@ def read_npy(path: Path) -> Iterator[Source]:
 
         is_complex = dtype.kind == "c"
         sample_format = "float" if dtype.char in "efF" else None
-        layout = Layout(frames, channels * (1 + is_complex), None, sample_format, is_complex, len(shape) == 2)
+        layout = SignalLayout(
+            frames, channels * (1 + is_complex), None, sample_format, is_complex, len(shape) == 2
+        )
         wide = (
             f"{path.name} was read as {channels} channels of {frames} samples; transpose it if that is wrong."
         )
-        yield Source(layout, blocks, (wide,) if channels > frames else ())
+        yield OpenSignal(layout, blocks, (wide,) if channels > frames else ())
 
 
-def write_npy(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[str]:
+def write_npy(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
     real = np.dtype(np.float32 if layout.sample_format == "float" else np.float64)
     channels = layout.columns // (1 + layout.is_complex)
     header = {

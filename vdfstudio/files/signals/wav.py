@@ -13,7 +13,7 @@ import soundfile
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.files.signals.layout import Layout, Source
+from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
 
 SUBTYPES = {"8": "PCM_U8", "16": "PCM_16", "24": "PCM_24", "32": "PCM_32", "float": "FLOAT", "double": "DOUBLE"}
 LARGEST_PLAIN_WAV = 2**32 - 2**16  # bytes of samples; past this the sizes need RF64
@@ -23,7 +23,7 @@ _CUT_SHORT = re.compile(r"^data\s*:\s*\d+ \(should be \d+\)", re.MULTILINE)
 
 
 @contextmanager
-def read_wav(path: Path) -> Iterator[Source]:
+def read_wav(path: Path) -> Iterator[OpenSignal]:
     with _reading():
         file = soundfile.SoundFile(_native(path))
 
@@ -37,12 +37,12 @@ def read_wav(path: Path) -> Iterator[Source]:
         sample_format = next((name for name, subtype in SUBTYPES.items() if subtype == file.subtype), "16")
         cut = f"{path.name} is shorter than its header says; the {file.frames} samples in it were used."
         warnings = (cut,) if _CUT_SHORT.search(file.extra_info) else ()
-        yield Source(
-            Layout(file.frames, file.channels, float(file.samplerate), sample_format), blocks, warnings
+        yield OpenSignal(
+            SignalLayout(file.frames, file.channels, float(file.samplerate), sample_format), blocks, warnings
         )
 
 
-def write_wav(path: Path, layout: Layout, blocks: Iterable[Array]) -> list[str]:
+def write_wav(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
     """Returns warnings, among them a count of clipped samples."""
     rate, sample_format = _whole_rate(layout.sample_rate), layout.sample_format or "float"
     bits = {"float": 32, "double": 64}.get(sample_format) or int(sample_format)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from vdfstudio.core.datapath import Datapath
 from vdfstudio.hardware.backends.headers import port_lines
 from vdfstudio.hardware.backends.rendering import render
 from vdfstudio.hardware.core import Core
-from vdfstudio.hardware.datapath import Datapath
 from vdfstudio.hardware.netlist import Netlist, Node, Op, Operand
 
 NATIVE_BITS = 63  # one spare, so that no sum of int64_t overflows on the way
@@ -17,9 +17,9 @@ _OPERATORS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*"}
 
 
 def floating_c_files(datapath: Datapath, module: str, about: Sequence[str]) -> dict[str, str]:
-    lengths: dict[str, int] = {}  # of the history of each signal that feeds a section
-    for feed in (feed for section in datapath.sections for feed in section.feeds):
-        lengths[feed.source] = max(feed.delays[-1] + 1, lengths.get(feed.source, 0))
+    lengths: dict[str, int] = {}  # of the history of each signal that feeds a stage
+    for line in (line for stage in datapath.stages for line in stage.delay_lines):
+        lengths[line.source] = max(line.delays[-1] + 1, lengths.get(line.source, 0))
     values = {"datapath": datapath, "module": module, "lengths": lengths, "header": about}
     return {f"{module}.{suffix}": render(f"floating.{suffix}", **values) for suffix in ("c", "h")}
 
@@ -29,7 +29,7 @@ def bit_true_c_files(core: Core, about: Sequence[str]) -> dict[str, str]:
     widest = max(
         max([node.width, *(nodes[source].width + shift for source, shift in node.operands)]) for node in nodes
     )
-    writer = _Writer(nodes, limbs=0 if widest <= NATIVE_BITS else widest // LIMB_BITS + 1)
+    writer = _CExpressions(nodes, limbs=0 if widest <= NATIVE_BITS else widest // LIMB_BITS + 1)
     signals = [node for node in nodes if node.op not in (Op.PORT, Op.CONSTANT)]
     values = {
         "core": core,
@@ -42,7 +42,7 @@ def bit_true_c_files(core: Core, about: Sequence[str]) -> dict[str, str]:
     return {f"{core.module}_fixed.{suffix}": render(f"fixed.{suffix}", **values) for suffix in ("c", "h")}
 
 
-class _Writer:
+class _CExpressions:
     """Expressions on int64_t or, with `limbs`, on a struct of that many 32-bit words."""
 
     def __init__(self, nodes: Netlist, limbs: int) -> None:

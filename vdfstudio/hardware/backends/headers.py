@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from vdfstudio.fixedpoint.formats import Format
+from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.hardware.core import Core
 
 
@@ -44,6 +44,6 @@ def timing_lines(core: Core) -> list[str]:
     ]
 
 
-def _port(name: str, format: Format) -> str:
+def _port(name: str, format: WordFormat) -> str:
     reach = -format.least * format.step
     return f"  {name:9} {format}: from {-reach:g} to just under {reach:g}."

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from vdfstudio.fixedpoint.formats import Format
+from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.hardware import resampler
 from vdfstudio.hardware.backends.dialects import DIALECTS, Dialect
 from vdfstudio.hardware.backends.headers import port_lines, timing_lines
@@ -22,8 +22,8 @@ MANIFEST = "manifest.json"
 Statement = tuple[Node, str]
 
 
-class Group(NamedTuple):
-    """One block of the circuit as the templates take it. `lines` has the delays of each stage."""
+class RtlBlock(NamedTuple):
+    """One block of the circuit as the templates take it. `lines` has the delays by pipeline stage."""
 
     title: str
     signals: list[Node]
@@ -43,7 +43,7 @@ def rtl_files(core: Core, language: str, about: Sequence[str]) -> dict[str, str]
         f"{module}_vectors.txt": "".join(vectors),
     }
     manifest = _manifest(core, suffix)
-    if wrapper := resampler.Resampler.around(core):
+    if wrapper := resampler.ResamplerCore.around(core):
         name, engine = f"{module}_resampler", f"{module}_interpolator"
         inputs, outputs = wrapper.vectors()
         values = {"core": core, "resampler": wrapper, "inputs": len(inputs), "outputs": len(outputs)}
@@ -75,11 +75,11 @@ def core_text(core: Core, language: str, header: Sequence[str], as_engine: bool 
     )
 
 
-def _groups(core: Core, dialect: Dialect) -> list[Group]:
+def _groups(core: Core, dialect: Dialect) -> list[RtlBlock]:
     signals = (node for node in core.clocked if node.op not in (Op.PORT, Op.CONSTANT))
-    groups = []
+    labels, groups = {stage.name: stage.label for stage in core.datapath.stages}, []
     for block, nodes in groupby(signals, lambda node: node.block):
-        group = Group(core.datapath.title(block), [], [], [], {})
+        group = RtlBlock(f"{labels[block.stage_name]}: {block.part.value}", [], [], [], {})
         for node in nodes:
             statement = node, dialect.expression(node)
             if node.op is Op.DELAY:
@@ -102,7 +102,7 @@ def _unit(module: str, sources: list[str], suffix: str) -> dict[str, Any]:
 
 
 def _manifest(core: Core, suffix: str) -> dict[str, Any]:
-    def entry(format: Format) -> dict[str, int]:
+    def entry(format: WordFormat) -> dict[str, int]:
         return {"bits": format.bits, "fraction_bits": format.fraction_bits}
 
     return _unit(core.module, [core.module], suffix) | {

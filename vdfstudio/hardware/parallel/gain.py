@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from vdfstudio.hardware.builder import Builder, Wire
+from vdfstudio.hardware.builder import NetlistBuilder, Wire
 from vdfstudio.hardware.parallel.matrix import adder_tree, times
 from vdfstudio.hardware.parallel.truncation import truncate
 
@@ -12,7 +12,7 @@ GAIN_SHARES = 2  # of the error budget: one for the digits left out, one for the
 
 
 def apply_gain(
-    builder: Builder, wire: Wire | None, gain: float, allowed: float, multiply: bool
+    builder: NetlistBuilder, wire: Wire | None, gain: float, allowed: float, multiply: bool
 ) -> tuple[Wire | None, float]:
     """The product and a bound on its error, which is at most `GAIN_SHARES` times `allowed`."""
     if wire is None or gain == 1:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.hardware.builder import Builder, Wire
+from vdfstudio.hardware.builder import NetlistBuilder, Wire
 from vdfstudio.hardware.parallel.subexpressions import Matrix, share_adders
 
 
@@ -22,7 +22,7 @@ class Column(NamedTuple):
 
 
 def apply_matrix(
-    builder: Builder, columns: Sequence[Column], row_names: Sequence[str], prefix: str, multiply: bool
+    builder: NetlistBuilder, columns: Sequence[Column], row_names: Sequence[str], prefix: str, multiply: bool
 ) -> list[Wire | None]:
     """Each row's sum. With `multiply`, constants are written with `*`."""
     if not columns:
@@ -48,14 +48,14 @@ def as_integers(values: Array) -> tuple[Matrix, int]:
     ), 1 - scale.bit_length()
 
 
-def times(builder: Builder, wire: Wire, value: int, name: str) -> Wire:
+def times(builder: NetlistBuilder, wire: Wire, value: int, name: str) -> Wire:
     """The product with an integer other than 0, by `*` unless it is a power of two."""
     shift = (value & -value).bit_length() - 1
     odd, scaled = abs(value) >> shift, wire.scaled(1 if value > 0 else -1, shift)
     return scaled if odd == 1 else builder.multiply(scaled, builder.constant(odd, 0), name)
 
 
-def adder_tree(builder: Builder, terms: Sequence[Wire], name: str) -> Wire | None:
+def adder_tree(builder: NetlistBuilder, terms: Sequence[Wire], name: str) -> Wire | None:
     """Sums the earliest terms first, for the least depth, and those of like size, for narrow adders."""
 
     def entry(wire: Wire) -> tuple[int, int, Wire]:
@@ -68,7 +68,7 @@ def adder_tree(builder: Builder, terms: Sequence[Wire], name: str) -> Wire | Non
     return waiting[0][-1] if waiting else None
 
 
-def _folded(builder: Builder, columns: Sequence[Column], prefix: str) -> Iterator[Column]:
+def _folded(builder: NetlistBuilder, columns: Sequence[Column], prefix: str) -> Iterator[Column]:
     """Columns that differ only in signs, as mirrored taps do, become their sum and their difference."""
     alike = defaultdict(list)
     for column in columns:
@@ -87,18 +87,18 @@ def _folded(builder: Builder, columns: Sequence[Column], prefix: str) -> Iterato
 
 
 def _shared_rows(
-    builder: Builder, wires: list[Wire], matrix: Matrix, row_names: Sequence[str], prefix: str
+    builder: NetlistBuilder, wires: list[Wire], matrix: Matrix, row_names: Sequence[str], prefix: str
 ) -> list[Wire | None]:
-    plan, variables = share_adders(matrix), list(wires)
-    links = {link.row: link for link in plan.links}
+    graph, variables = share_adders(matrix), list(wires)
+    links = {link.row: link for link in graph.links}
     unlinked = [index for index in range(len(matrix)) if index not in links]
-    whole_rows = {plan.rows[n][0].variable: row_names[n] for n in unlinked if len(plan.rows[n]) == 1}
-    for number, (first, second, distance, sign) in enumerate(plan.shared, 1):
+    whole_rows = {graph.rows[n][0].variable: row_names[n] for n in unlinked if len(graph.rows[n]) == 1}
+    for number, (first, second, distance, sign) in enumerate(graph.shared, 1):
         name = whole_rows.get(len(variables), f"{prefix}shared{number}")
         variables.append(builder.sum(variables[first], variables[second].scaled(sign, distance), name))
     rows: list[Wire | None] = [None] * len(matrix)
     for index in [*unlinked, *links]:
-        terms = [variables[variable].scaled(sign, shift) for shift, variable, sign in plan.rows[index]]
+        terms = [variables[variable].scaled(sign, shift) for shift, variable, sign in graph.rows[index]]
         if (link := links.get(index)) and (base := rows[link.base]):
             terms.append(base.scaled(link.sign, link.shift))
         rows[index] = adder_tree(builder, terms, row_names[index])

@@ -15,12 +15,14 @@ from functools import lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
+from vdfstudio.fixedpoint.terms import csd_digits, digit_count
+
 Matrix = tuple[tuple[int, ...], ...]
 
 PAIR_BUDGET = 600_000  # pairs of digits examined over all restarts: about a second
 MAX_RESTARTS = 400
 MAX_DIGITS_PER_ROW = 400  # the work grows with the square, so longer rows are taken in pieces
-LARGEST_LINK_SHIFT = 4
+MAX_LINK_SHIFT = 4
 RESPELL_SHARE = 0.15  # of the constants, in a restart that otherwise keeps the best spelling so far
 
 
@@ -51,7 +53,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class AdderGraph:
     """The shared adders, and the digits that each row still has to sum. A base is linked before its users."""
 
     shared: tuple[Pair, ...]
@@ -65,18 +67,13 @@ class Plan:
 
     @property
     def cost(self) -> tuple[int, int]:
-        """Among plans with equally many adders, short shifts give narrow ones."""
+        """Among graphs with equally many adders, short shifts give narrow ones."""
         return self.adders, sum(pair.distance for pair in self.shared)
 
 
-def digit_count(value: int) -> int:
-    """The fewest signed powers of two that sum to an integer."""
-    return (3 * abs(value) ^ abs(value)).bit_count()
-
-
 @lru_cache(maxsize=32)
-def share_adders(matrix: Matrix) -> Plan:
-    """The cheapest plan found for matrix · columns. The same matrix always gives the same plan."""
+def share_adders(matrix: Matrix) -> AdderGraph:
+    """The cheapest graph found for matrix · columns. The same matrix always gives the same graph."""
     differences, links = _linked(matrix)
     if not links or len(_pieces(matrix)) > 1:  # a large matrix is not worth a second search
         return _in_pieces(matrix, PAIR_BUDGET)
@@ -93,26 +90,26 @@ def _linked(matrix: Matrix) -> tuple[Matrix, tuple[Link, ...]]:
     while waiting:
         del waiting[base := min(waiting, key=waiting.__getitem__)]
         order.append(base)
-        for index, sign, shift in product(list(waiting), (1, -1), range(LARGEST_LINK_SHIFT + 1)):
+        for index, sign, shift in product(list(waiting), (1, -1), range(MAX_LINK_SHIFT + 1)):
             rest = tuple(a - (sign * b << shift) for a, b in zip(matrix[index], matrix[base], strict=True))
             if (digits := 1 + sum(map(digit_count, rest))) < waiting[index]:
                 waiting[index], rows[index], links[index] = digits, rest, Link(index, base, sign, shift)
     return tuple(rows), tuple(links[index] for index in order if index in links)
 
 
-def _in_pieces(matrix: Matrix, budget: int) -> Plan:
+def _in_pieces(matrix: Matrix, budget: int) -> AdderGraph:
     pieces = _pieces(matrix)
     columns = len(matrix[0])
     shared: list[Pair] = []
     rows: list[list[Digit]] = [[] for _ in matrix]
     for piece in pieces:
-        plan = _search(tuple(row[piece] for row in matrix), budget // len(pieces))
+        graph = _search(tuple(row[piece] for row in matrix), budget // len(pieces))
         start = columns + len(shared)
-        variables = [*range(columns)[piece], *range(start, start + len(plan.shared))]
-        shared += [Pair(variables[a], variables[b], distance, sign) for a, b, distance, sign in plan.shared]
-        for row, digits in zip(rows, plan.rows, strict=True):
+        variables = [*range(columns)[piece], *range(start, start + len(graph.shared))]
+        shared += [Pair(variables[a], variables[b], distance, sign) for a, b, distance, sign in graph.shared]
+        for row, digits in zip(rows, graph.rows, strict=True):
             row += [digit._replace(variable=variables[digit.variable]) for digit in digits]
-    return Plan(tuple(shared), tuple(map(tuple, rows)))
+    return AdderGraph(tuple(shared), tuple(map(tuple, rows)))
 
 
 def _pieces(matrix: Matrix) -> list[slice]:
@@ -125,7 +122,7 @@ def _pieces(matrix: Matrix) -> list[slice]:
     return [slice(start, end) for start, end in zip(starts, [*starts[1:], None], strict=True)]
 
 
-def _search(matrix: Matrix, budget: int) -> Plan:
+def _search(matrix: Matrix, budget: int) -> AdderGraph:
     rng = random.Random(0)
     columns = len(matrix[0])
     pairs = sum(sum(map(digit_count, row)) ** 2 // 2 for row in matrix)
@@ -139,24 +136,14 @@ def _search(matrix: Matrix, budget: int) -> Plan:
             ]
             for row, spelled in zip(matrix, spelling, strict=True)
         ]
-        plan = _Elimination(trial, columns, rng).run()
-        if plan.adders <= best.adders:
-            spelling, best = trial, min(best, plan, key=lambda candidate: candidate.cost)
+        graph = _Elimination(trial, columns, rng).run()
+        if graph.adders <= best.adders:
+            spelling, best = trial, min(best, graph, key=lambda candidate: candidate.cost)
     return best
 
 
 def _spell(value: int, column: int, rng: random.Random | None = None) -> list[Digit]:
-    """The canonical signed digits or, with `rng`, any equally short form: 3 is 4 − 1 and also 2 + 1."""
-    digits, shift = [], 0
-    while value:
-        if value & 1:
-            sign = 2 - value % 4
-            if rng and digit_count(value + sign) == digit_count(value - sign) and rng.random() < 0.5:
-                sign = -sign
-            digits.append(Digit(shift, column, sign))
-            value -= sign
-        value, shift = value >> 1, shift + 1
-    return digits
+    return [Digit(shift, column, sign) for shift, sign in csd_digits(value, rng)]
 
 
 class _Elimination:
@@ -173,7 +160,7 @@ class _Elimination:
         self.queue: list[tuple[int, float, Pair]] = []
         self._enqueue([digits for row in self.rows for digits in combinations(sorted(row), 2)])
 
-    def run(self) -> Plan:
+    def run(self) -> AdderGraph:
         shared = []
         while self.queue:
             promised, tie_break, pair = heapq.heappop(self.queue)
@@ -183,7 +170,7 @@ class _Elimination:
                 self._substitute(pair, found)
             elif len(found) > 1:
                 heapq.heappush(self.queue, (-len(found), tie_break, pair))
-        return Plan(tuple(shared), tuple(tuple(sorted(row)) for row in self.rows))
+        return AdderGraph(tuple(shared), tuple(tuple(sorted(row)) for row in self.rows))
 
     def _enqueue(self, ordered_digits: list[tuple[Digit, Digit]]) -> None:
         counts = Counter([(a[1], b[1], b[0] - a[0], a[2] * b[2]) for a, b in ordered_digits])

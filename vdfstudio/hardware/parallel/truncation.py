@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from vdfstudio.hardware.builder import Builder, Wire
+from vdfstudio.hardware.builder import NetlistBuilder, Wire
 
 
 def exponent_within(allowed: float) -> int:
@@ -13,7 +13,7 @@ def exponent_within(allowed: float) -> int:
 
 
 def truncate(
-    builder: Builder, wire: Wire | None, allowed: float, name: str | None = None
+    builder: NetlistBuilder, wire: Wire | None, allowed: float, name: str | None = None
 ) -> tuple[Wire | None, float]:
     """The shortened wire and a bound on its error. A value that is always below `allowed` goes entirely."""
     if wire is None or allowed == 0:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, Stage
+from vdfstudio.core.datapath import INPUT, CircuitAdvice, Datapath, DelayLine, Stage
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.review import require_stable
 from vdfstudio.structures.allpass.spec import AllpassSpec
+
+ADVICE = CircuitAdvice("quantize to fewer bits, or lower the degree", "lower this limit", "pole_radius_limit")
 
 
 def allpass_datapath(spec: AllpassSpec, filter: AllpassFilter) -> Datapath:
@@ -16,7 +16,6 @@ def allpass_datapath(spec: AllpassSpec, filter: AllpassFilter) -> Datapath:
     Its state is past inputs and outputs, which keep their meaning when p moves.
     """
     require_stable(filter, spec.tuning)
-    denominator = np.pad(filter.coefficients, ((1, 0), (1, 0)))
-    denominator[0, 0] = 1.0
-    feeds = DelayLine(INPUT, denominator[:, ::-1]), DelayLine("y", -denominator[:, 1:], first_delay=1)
-    return Datapath((Stage("y", "All-pass", feeds),), spec.tuning, variable="p")
+    numerator, denominator = filter.polynomials()
+    delay_lines = DelayLine(INPUT, numerator), DelayLine("y", -denominator[:, 1:], first_delay=1)
+    return Datapath((Stage("y", "All-pass", delay_lines),), spec.tuning, variable="p", advice=ADVICE)

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, DelaySweep, Stage
+from vdfstudio.core.datapath import INPUT, CircuitAdvice, Datapath, DelayLine, DelaySweep, Stage
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 DELAY_TOLERANCE = 1e-9  # samples
 CHECKED_POSITIONS = np.linspace(0, 1, 25)  # more than any law has points
+RAW_ADVICE = CircuitAdvice('quantize to fewer bits, or use variable = "centred"')
 
 
 def farrow_datapath(spec: FarrowSpec, filter: FarrowFilter) -> Datapath:
     coefficients, gain = (filter.coefficients, filter.gain) if filter.gain else (0 * filter.coefficients, 1.0)
     label = "Subfilters" if filter.is_tunable else "FIR filter"
-    sections = (Stage("y", label, (DelayLine(INPUT, coefficients),), gain),)
+    stages = (Stage("y", label, (DelayLine(INPUT, coefficients),), gain),)
     if not filter.is_tunable:
-        return Datapath(sections)
+        return Datapath(stages)
     ends = float(spec.variable_at(0.0)), float(spec.variable_at(1.0))
-    return Datapath(sections, ends, sweep=_delay_sweep(spec, filter.taps))
+    advice = RAW_ADVICE if spec.variable == "raw" else CircuitAdvice()
+    return Datapath(stages, ends, sweep=_delay_sweep(spec, filter.taps), advice=advice)
 
 
 def _delay_sweep(spec: FarrowSpec, taps: int) -> DelaySweep | None:

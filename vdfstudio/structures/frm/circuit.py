@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.hardware.datapath import INPUT, Datapath, DelayLine, Stage
+from vdfstudio.core.datapath import INPUT, Datapath, DelayLine, Stage
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.spec import FrmSpec
 

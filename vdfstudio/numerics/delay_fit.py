@@ -1,4 +1,8 @@
-"""Measures how much a filter is like a fractional delay, with no spec to say what it should be."""
+"""Measures how much a filter is like a fractional delay, with no spec to say what it should be.
+
+At each tuning the delay is the least-squares slope of the phase over the low band, τ = −Σ ω·arg H / Σ ω².
+A straight line through these delays gives the ideal e^(−jωτ), and the error is |H / gain − ideal|.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +12,13 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.filter import Filter
-
-Ends = tuple[float, float]
+from vdfstudio.core.importing import Ends
 
 POSITIONS = np.linspace(0, 1, 9)
 SPECTRUM_POINTS = 400  # up to Nyquist
 LOW_BAND = 0.3  # of Nyquist: every delay filter, linear interpolation too, is fair up to here
 FAIR_ERROR = 0.15
-SMALLEST_SPAN = 0.2  # samples; a filter whose delay moves less is tuned in some other way
+MIN_SPAN = 0.2  # samples; a filter whose delay moves less is tuned in some other way
 ROUND_DELAY_STEP, ROUND_DELAY_TOLERANCE = 0.25, 0.02
 EDGES = np.arange(6, 20) / 20
 FLAT_FILTER_ERROR = 0.01  # −40 dB marks the band of a filter whose error has no knee
@@ -38,7 +41,7 @@ class DelayFit:
 
     @property
     def is_delay(self) -> bool:
-        return self.span >= SMALLEST_SPAN and self.error() <= FAIR_ERROR * min(self.span, 1)
+        return self.span >= MIN_SPAN and self.error() <= FAIR_ERROR * min(self.span, 1)
 
     @property
     def score(self) -> float:
@@ -63,15 +66,15 @@ def spectrum(taps: Array) -> Array:
     return np.fft.rfft(padded.reshape(len(taps), -1, period).sum(axis=1))
 
 
-def fit_delay(filter: Filter, variables: Ends, aim: Ends | None = None) -> DelayFit:
-    """`aim` is the delay of a structure that fixes it; otherwise it is measured."""
+def fit_delay(filter: Filter, variables: Ends, fixed_delay: Ends | None = None) -> DelayFit:
+    """`fixed_delay` is the delay of a structure that fixes it; otherwise it is measured."""
     omega = np.linspace(0, np.pi, SPECTRUM_POINTS + 1)
     with np.errstate(all="ignore"):
         sides = zip(*map(filter.transfer, np.interp(POSITIONS, (0, 1), variables)), strict=True)
         numerators, denominators = map(np.array, sides)
         response = spectrum(numerators) / spectrum(denominators)
         gain = float(np.median(np.abs(response[:, : round(LOW_BAND * SPECTRUM_POINTS)])))
-        delay = aim or _straight_delay(response, _centre(numerators) - _centre(denominators), omega)
+        delay = fixed_delay or _straight_delay(response, _centre(numerators) - _centre(denominators), omega)
         ideal = np.exp(-1j * np.outer(np.interp(POSITIONS, (0, 1), delay), omega))
         errors = np.abs(response / (1.0 if abs(gain - 1) < FAIR_ERROR else gain) - ideal).max(axis=0)
     return DelayFit(delay, gain, np.nan_to_num(errors, nan=np.inf))

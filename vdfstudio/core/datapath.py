@@ -1,0 +1,107 @@
+"""What a filter structure tells the hardware generator: a chain of stages, free of word lengths."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+
+INPUT = "x"
+
+
+@dataclass(frozen=True, eq=False)
+class DelayLine:
+    """A tapped delay line. Tap n is `source` delayed by first_delay + n · spacing samples.
+
+    Row l of `coefficients` multiplies the l-th power of the variable.
+    """
+
+    source: str
+    coefficients: Array
+    spacing: int = 1
+    first_delay: int = 0
+
+    @property
+    def delays(self) -> range:
+        taps = self.coefficients.shape[1]
+        return range(self.first_delay, self.first_delay + taps * self.spacing, self.spacing)
+
+    @property
+    def used_taps(self) -> list[tuple[int, Array]]:
+        """The delay and the column of coefficients of each tap that is not all zero."""
+        return [tap for tap in zip(self.delays, self.coefficients.T, strict=True) if tap[1].any()]
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """gain · Σₗ uˡ Σ coefficients[l] · taps, over all its delay lines.
+
+    A line's source is `INPUT` or an earlier stage. Only the last stage may be tuned or feed itself.
+    """
+
+    name: str
+    label: str
+    delay_lines: tuple[DelayLine, ...]
+    gain: float = 1.0
+    exact: bool = False  # keep every bit of the result
+
+    @property
+    def feeds(self) -> tuple[DelayLine, ...]:
+        return self.delay_lines
+
+    @property
+    def rows(self) -> int:
+        return len(self.delay_lines[0].coefficients)
+
+    @property
+    def matrix(self) -> Array:
+        """The coefficients of all the delay lines, side by side."""
+        return np.hstack([line.coefficients for line in self.delay_lines])
+
+    @property
+    def is_recursive(self) -> bool:
+        return any(line.source == self.name and line.coefficients.any() for line in self.delay_lines)
+
+
+@dataclass(frozen=True)
+class DelaySweep:
+    """The variable moves the delay in a straight line, from `longest` samples to one sample less."""
+
+    longest: float
+    variable_at_longest: float
+    variable_at_shortest: float
+
+
+@dataclass(frozen=True)
+class CircuitAdvice:
+    """What the user of one structure can change where its circuit cannot be built."""
+
+    wide_words: str = "quantize to fewer bits"
+    long_ringing: str = "move its poles away from the unit circle"
+    ringing_key: str | None = None  # the key of the spec that `long_ringing` speaks of
+
+
+@dataclass(frozen=True, eq=False)
+class Datapath:
+    """The last stage is the output. A fractional delay that can resample has a `sweep`."""
+
+    stages: tuple[Stage, ...]
+    variable_range: tuple[float, float] | None = None
+    variable: str = "u"
+    sweep: DelaySweep | None = None
+    advice: CircuitAdvice = CircuitAdvice()
+
+    @property
+    def sections(self) -> tuple[Stage, ...]:
+        return self.stages
+
+    @property
+    def output(self) -> Stage:
+        return self.stages[-1]
+
+    @property
+    def memory(self) -> int:
+        """Samples after which every delay line is full."""
+        return sum(max(line.delays[-1] for line in stage.delay_lines) for stage in self.stages)
