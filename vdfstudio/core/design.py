@@ -25,7 +25,25 @@ RANGE_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """An immutable result. `metrics` describes `discrete` where there is one, else `filter`."""
+    """A spec with the filters made from it and their measured metrics. It is immutable.
+
+    Get one from `design`, `quantize`, `import_design` or `load_project`.
+
+    Attributes:
+        structure: The kind of filter; `structure.name` is the spec's `structure` key.
+        spec: What was asked for.
+        filter: The full-precision filter. Its arrays are read-only.
+        discrete: The filter with discrete coefficients, or None.
+        metrics: The metrics of `delivered` by key, such as `peak_error_db`, measured between grid points too.
+            Keys ending in `_db` are in decibels and in `_percent` in percent; delay errors are in samples,
+            phase errors in radians, and gains and ripples are linear.
+        ideal_metrics: The same of `filter`.
+        design_remarks: The optimizer's part of `warnings`, `notes` and `details`.
+        discrete_remarks: The quantizer's part of them.
+        seconds: The time spent designing and quantizing.
+        imported: Whether the coefficients were made elsewhere.
+        edited: Whether a coefficient was changed by hand.
+    """
 
     structure: Structure[Any, Any] = field(repr=False)
     spec: Spec
@@ -41,11 +59,12 @@ class Design:
 
     @property
     def name(self) -> str:
+        """The spec's `name`, or else the structure's title."""
         return self.spec.name or self.structure.title
 
     @property
     def delivered(self) -> Filter:
-        """The filter that is measured and exported."""
+        """The filter that is measured and exported: `discrete` where there is one, else `filter`."""
         return self.filter if self.discrete is None else self.discrete
 
     @cached_property
@@ -98,14 +117,26 @@ class Design:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Sentences for the user that need no action, such as the size that was chosen."""
         return self.design_remarks.notes + self.discrete_remarks.notes
 
     @property
     def details(self) -> dict[str, float]:
+        """What only the optimizers know, by key, such as `lower_bound_db` or `nodes`."""
         return {**self.design_remarks.details, **self.discrete_remarks.details}
 
     def position(self, tune: ArrayLike | None) -> Any:
-        """Where δ lies along the tuning range, from 0 to 1. A δ outside the range is refused."""
+        """Where δ lies along the tuning range.
+
+        Args:
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+
+        Returns:
+            From 0 at the lowest δ to 1 at the highest, in the shape of `tune`; 0.5 for a fixed filter.
+
+        Raises:
+            InputError: `tune` is outside the range, or is missing for a tunable filter.
+        """
         ends = self.spec.tuning_range
         if ends is None or (tune is None and not self.delivered.is_tunable):
             return 0.5
@@ -121,15 +152,47 @@ class Design:
         return np.clip(position, 0.0, 1.0)
 
     def transfer(self, tune: float | None = None) -> tuple[Array, Array]:
-        """The delivered filter at one δ, as the (b, a) that `scipy.signal.lfilter` takes."""
+        """The delivered filter at one δ.
+
+        Args:
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+
+        Returns:
+            (b, a): the numerator and denominator in powers of z⁻¹, gain included, as `scipy.signal.lfilter`
+            takes them.
+
+        Raises:
+            InputError: `tune` is outside the range, or is missing for a tunable filter.
+        """
         return self.delivered.transfer(self._variable(tune))
 
     def response(self, frequencies: ArrayLike, tune: float | None = None) -> Array:
-        """The complex response at one δ. Frequencies are in the spec's unit."""
+        """The frequency response of the delivered filter at one δ.
+
+        Args:
+            frequencies: In Hz where the spec has a `sample_rate`; otherwise 1 is Nyquist.
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+
+        Returns:
+            The complex gain, total delay included, in the shape of `frequencies`.
+
+        Raises:
+            InputError: `tune` is outside the range, or is missing for a tunable filter.
+        """
         return self.delivered.response(self.spec.radians(np.asarray(frequencies, float)), self._variable(tune))
 
     def delay(self, tune: float | None = None) -> float:
-        """The total delay in samples that the filter aims at."""
+        """The delay that the filter aims at, at one δ.
+
+        Args:
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+
+        Returns:
+            The total delay from input to output, in samples.
+
+        Raises:
+            InputError: `tune` is outside the range, or is missing for a tunable filter.
+        """
         return float(self.structure.delay(self.spec, self.delivered, self.position(tune)))
 
     def _variable(self, tune: float | None) -> float:

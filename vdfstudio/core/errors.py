@@ -4,11 +4,19 @@ from __future__ import annotations
 
 
 class VdfError(Exception):
-    """Base of the errors whose message is fit to show as it is."""
+    """Base of every error that VDF Studio raises on purpose. `str(error)` is fit to show to a user."""
 
 
 class InputError(VdfError, ValueError):
-    """Bad input. `problem` gives the cause and the remedy; `key` and `file` say where."""
+    """Bad input: a spec, an argument or a file. It is also a `ValueError`.
+
+    `str(error)` is "file: key: problem", without the parts that are None.
+
+    Attributes:
+        problem: The cause and the remedy.
+        key: The spec key or argument at fault, such as "band[2].high" (counted from 1); or None.
+        file: The path of the file at fault; or None.
+    """
 
     def __init__(self, problem: str, key: str | None = None, file: str | None = None) -> None:
         super().__init__(problem, key, file)
@@ -27,7 +35,7 @@ class SolverError(VdfError):
 
 
 class CancelledError(VdfError):
-    """The work was stopped before it had a result."""
+    """A `Progress` stopped the work before it had any result. With one, the work returns that instead."""
 
     def __str__(self) -> str:
         return "stopped before there was a result"

@@ -7,15 +7,18 @@ from dataclasses import replace
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.metric import Metric
 
-DISTINGUISHING_DIGITS = 17  # any two doubles differ within this many
+DOUBLE_DIGITS = 17  # any two doubles differ within this many
 
 
 def missed_limit(metric: Metric, value: float, limit: float) -> str:
     """Such as "peak error is −39.999 dB, over the limit of −40.000 dB", with the digits to tell them apart."""
-    precision, style = int(metric.digits[1:-1] or 6), metric.digits[-1]
-    while metric.text(value) == metric.text(limit) and precision < DISTINGUISHING_DIGITS:
-        precision += 1
-        metric = replace(metric, digits=f".{precision}{style}")
+    # A few more digits in the metric's own style, and then significant ones, which suit any size.
+    own, style = int(metric.digits[1:-1] or 6), metric.digits[-1]
+    formats = [f".{own + more}{style}" for more in range(4)] + [
+        f".{count}g" for count in range(own, DOUBLE_DIGITS + 1)
+    ]
+    finer = (replace(metric, digits=digits) for digits in formats)
+    metric = next((shown for shown in finer if shown.text(value) != shown.text(limit)), metric)
     return f"{in_sentence(metric.label)} is {metric.text(value)}, over the limit of {metric.text(limit)}"
 
 

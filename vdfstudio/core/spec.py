@@ -42,10 +42,20 @@ class Band:
 
 
 class Spec(Table):
-    """What a filter should do.
+    """What a filter should do. It is validated and immutable, and has the keys of a spec file as attributes.
+
+    Get one from `make_spec`, `load_spec` or `load_example`. Each structure has a subclass with its own keys,
+    which `type(spec).model_fields` and the manual's spec reference describe.
 
     Three scales name a point of the tuning range: δ, the user's own; the *position*, from 0 to 1; and
     the *variable* u that the filter's polynomial takes.
+
+    Attributes:
+        structure: The kind of filter, such as "farrow".
+        name: Names the design in lists, exports and generated code; or None.
+        sample_rate: In Hz, and then so is every frequency. With None, a frequency of 1 is Nyquist.
+        discrete: The rules for discrete coefficients; None for full precision.
+        hardware: The word lengths and style of the exported core; None for the defaults.
     """
 
     structure: str = key(REQUIRED, "Structure", "The kind of filter.")
@@ -79,19 +89,22 @@ class Spec(Table):
         return None
 
     def delta_at(self, position: Any) -> Any:
+        """δ at a position from 0 to 1, or at an array of them."""
         low, high = self.tuning_range or (0.0, 0.0)
         return low + (high - low) * position
 
     def position_of(self, delta: Any) -> Any:
+        """The inverse of `delta_at`."""
         low, high = self.tuning_range or (0.0, 1.0)
         return (delta - low) / (high - low)
 
     def variable_at(self, position: Any) -> Any:
+        """The polynomial's variable at a position from 0 to 1, or at an array of them."""
         return self.delta_at(position)
 
     @abstractmethod
     def bands_at(self, position: float) -> tuple[Band, ...]:
-        """The bands in which the response matters."""
+        """The bands in which the response matters, at a position from 0 to 1."""
 
     def limits(self) -> dict[str, float]:
         """The largest value that the spec allows for each metric it limits."""

@@ -91,7 +91,17 @@ class Table(BaseModel):
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> Self:
-        """Validate plain data, raising `InputError` for the first bad key."""
+        """Validate plain data.
+
+        Args:
+            table: Values by key. Keys and words ignore case, and None stands for a key's default.
+
+        Returns:
+            The validated table.
+
+        Raises:
+            InputError: For the first key that is unknown, missing or out of range.
+        """
         try:
             return cls.model_validate(table)
         except ValidationError as error:
@@ -102,7 +112,17 @@ class Table(BaseModel):
         return self.model_dump(mode="json", exclude_none=True, serialize_as_any=True)
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some keys changed. None restores a key's default."""
+        """A validated copy with some keys changed.
+
+        Args:
+            **changes: New values by key. None restores a key's default; a nested table is replaced whole.
+
+        Returns:
+            The copy, of the same class.
+
+        Raises:
+            InputError: A key is unknown, or the result is not valid.
+        """
         return self.from_table(self.to_table() | changes)
 
     @model_validator(mode="before")

@@ -9,7 +9,7 @@ from vdfstudio.core.outcome import Outcome
 
 
 class UnreachableError(VdfError):
-    """A valid spec that cannot be met. The message gives the best figure reachable.
+    """A valid spec that cannot be met. The message gives the best value reachable.
 
     Attributes:
         best: The nearest miss as a measured `Design`, or None where there is none.

@@ -13,15 +13,16 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.table import suggestion
+from vdfstudio.core.units import with_minus
 from vdfstudio.core.version import __version__
-from vdfstudio.fixedpoint.formats import Format, TuneFormat
+from vdfstudio.fixedpoint.formats import TuneFormat
 from vdfstudio.hardware.backends.c_code import bit_true_c_files, floating_c_files
 from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.backends.rtl import rtl_files
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.datapath import Datapath
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
-from vdfstudio.workflow.summary import delay_text, figure_lines
+from vdfstudio.workflow.summary import delay_text, metric_lines
 from vdfstudio.workflow.tune_step import TuneStep, tune_step
 
 LANGUAGES = ("verilog", "vhdl", "c", "c-float")
@@ -34,7 +35,18 @@ class Fact(NamedTuple):
 
 
 def build_core(design: Design) -> Core:
-    """The circuit for the design's discrete filter and `[hardware]` table. It is the same on every run."""
+    """Build the circuit of a discrete design. It is the same on every run.
+
+    Args:
+        design: A design with a `discrete` filter. Its spec's `[hardware]` table sets the ports' widths.
+
+    Returns:
+        The core: its cost (`adders`, `multipliers`, `register_bits`), its `latency` in clocks, the word formats
+        of its ports (`input`, `tune`, `output`) and its bit-true model.
+
+    Raises:
+        InputError: The design is not discrete, is unstable, or needs words that are too wide.
+    """
     if design.discrete is None:
         raise InputError(
             "is missing, and hardware needs integer coefficients; quantize the design: add a [discrete] table "
@@ -83,16 +95,15 @@ def verify(design: Design, languages: Sequence[str] = (), progress: Progress = S
 def core_facts(core: Core, step: TuneStep | None = None) -> tuple[Fact, ...]:
     """What a core costs and how accurate it is, in words."""
 
-    def word(format: Format) -> str:
-        return str(format).replace("-", "−")
-
     snr = f"{core.snr_db:.1f} dB" if math.isfinite(core.snr_db) else "exact"
     tuning = []
     if step is not None:
         meaning = "The largest change of the response in the bands when the tuning is rounded to a code."
         tuning.append(Fact("Tune step error", step.text, meaning))
     if core.tune is not None:
-        tuning.append(Fact("Tune format", word(core.tune), f"The port carries {core.datapath.variable}."))
+        tuning.append(
+            Fact("Tune format", with_minus(str(core.tune)), f"The port carries {core.datapath.variable}.")
+        )
     return (
         Fact("Adders", str(core.adders), "Adders and subtractors in the whole core, the gain included."),
         Fact("Multipliers", str(core.multipliers), "With shift-add constants, only those by the tuning value."),
@@ -101,7 +112,11 @@ def core_facts(core: Core, step: TuneStep | None = None) -> tuple[Fact, ...]:
         Fact("SNR", snr, "The bit-true model against the discrete filter, on full-scale white noise."),
         Fact("Error bound", f"{core.error_bound:.2f} LSB", "No output is further from the discrete filter."),
         *tuning,
-        Fact("Output format", word(core.output), "It has the fewest integer bits that hold the worst case."),
+        Fact(
+            "Output format",
+            with_minus(str(core.output)),
+            "It has the fewest integer bits that hold the worst case.",
+        ),
     )
 
 
@@ -115,7 +130,7 @@ def _about(design: Design, datapath: Datapath, tune: TuneFormat | None = None) -
         "Spec:",
         *(f"  {line}" for line in spec_lines.replace(",\n]", "]").split("\n") if line),
         *(["", "Measured:"] if design.metrics else []),
-        *(f"  {line}" for line in figure_lines(design)),
+        *(f"  {line}" for line in metric_lines(design)),
         *(f"Warning: {warning}" for warning in design.warnings),
         *_tuning_lines(design, datapath, tune),
     ]

@@ -22,7 +22,18 @@ STRUCTURES = {structure.name: structure for structure in _KNOWN}
 
 
 def make_spec(table: Mapping[str, Any]) -> Spec:
-    """Validate a spec given as plain data, with the keys of a spec file."""
+    """Validate a spec given as plain data.
+
+    Args:
+        table: The keys of a spec file, `structure` among them. A table such as `discrete` is a mapping, and
+            `band` a list of them. Frequencies are in Hz where there is a `sample_rate`; otherwise 1 is Nyquist.
+
+    Returns:
+        The immutable spec, of its structure's own class.
+
+    Raises:
+        InputError: For the first key that is unknown, missing or out of range; `key` names it.
+    """
     if not isinstance(table, Mapping):
         raise InputError("a spec must be a table of keys")
     written = next((value for name, value in table.items() if str(name).lower() == "structure"), None)

@@ -21,10 +21,16 @@ REMEDY = "use a Farrow fractional delay, such as the example 'resampler'"
 
 
 class Stream:
-    """A design's delivered filter, with the state that carries over from one block to the next.
+    """Filters a signal block by block with a design's delivered filter, whose δ may change at every sample.
 
-    Any split of a signal into blocks gives the same output, bit for bit. With `bit_true` the arithmetic is
-    that of the exported core, whose input runs from −1 to 1; that needs a discrete design and is much slower.
+    Any split of a signal into blocks gives the same output, bit for bit.
+
+    Args:
+        design: The design, which is kept as the attribute `design`.
+        bit_true: Use the arithmetic of the exported core, whose input runs from −1 to 1. Much slower.
+
+    Raises:
+        InputError: `design` is not a `Design`, or `bit_true` is set and no core can be built from it.
     """
 
     def __init__(self, design: Design, *, bit_true: bool = False) -> None:
@@ -42,11 +48,20 @@ class Stream:
         self._lanes = Lanes(self._make_kernel)
 
     def process(self, samples: ArrayLike, tune: ArrayLike | None = None) -> Array:
-        """Filter the next block, real or complex: a vector, or a row for each instant and a column a channel.
+        """Filter the next block.
 
-        `tune` is δ: one value, one for each instant, or an array of two dimensions that broadcasts against
-        the samples, such as a single row with a δ for each channel. A fixed filter needs none. A block that
-        is refused leaves the state as it was.
+        Args:
+            samples: Real or complex: a vector, or a row for each instant and a column for each channel.
+            tune: δ (p for an all-pass): one value, one for each instant, or an array of two dimensions that
+                broadcasts against the samples, such as one row with a δ for each channel. A fixed filter
+                needs none.
+
+        Returns:
+            The output, in the shape of `samples`.
+
+        Raises:
+            InputError: The samples are not finite, their number of channels has changed, or `tune` is missing,
+                misshapen or out of range; the state is then as it was. Also where the output overflows.
         """
         block = self._lanes.checked(samples)
         deltas = self._deltas(tune, block)
@@ -81,10 +96,17 @@ class Stream:
 
 
 class Resampler:
-    """Changes the sample rate by any `ratio`, output rate over input rate, with a fractional-delay design.
+    """Changes the sample rate by any ratio, block by block, with a fractional-delay design.
 
     Output k is the input at time k / ratio, with no delay; it is returned once `latency` more input samples
     have come. Any split into blocks gives the same output. Nothing is added to stop aliasing.
+
+    Args:
+        design: An FIR design whose δ moves only the delay, in a straight line and over at least one sample.
+        ratio: The output rate over the input rate. The attribute `ratio` holds it as a `Fraction`.
+
+    Raises:
+        InputError: The design cannot resample, or the ratio is not a positive number within the limits.
     """
 
     def __init__(self, design: Design, ratio: float | Fraction) -> None:
@@ -94,7 +116,7 @@ class Resampler:
 
     @property
     def latency(self) -> float:
-        """In input samples."""
+        """How long the output lags, in input samples."""
         return self._sweep.longest
 
     def reset(self) -> None:
@@ -104,7 +126,17 @@ class Resampler:
         self._inputs = self._outputs = 0
 
     def process(self, samples: ArrayLike) -> Array:
-        """The output that the next block completes. Samples are as `Stream.process` takes them."""
+        """Take in the next block.
+
+        Args:
+            samples: Real or complex: a vector, or a row for each instant and a column for each channel.
+
+        Returns:
+            The output that this block completes: about `ratio` rows for each row of input.
+
+        Raises:
+            InputError: The samples are not finite, their number of channels has changed, or the output overflows.
+        """
         parts = self._lanes.split(self._lanes.checked(samples))
         outputs = [[part[:0]] for part in parts]
         first, last = self._sweep.variable_at_longest, self._sweep.variable_at_shortest
@@ -120,7 +152,11 @@ class Resampler:
         return result
 
     def flush(self) -> Array:
-        """End the signal: return the rest of its ⌈inputs × ratio⌉ outputs, and reset."""
+        """End the signal, and reset.
+
+        Returns:
+            The rest of its ⌈inputs × ratio⌉ outputs, as if zeros followed it.
+        """
         owed = math.ceil(self._inputs * self.ratio) - self._outputs
         rest = self.process(np.zeros((math.ceil(self.latency) + 1, *self._lanes.channel_shape)))[:owed]
         self.reset()

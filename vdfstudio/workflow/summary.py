@@ -20,7 +20,7 @@ def verdict(design: Design) -> str:
     return "Misses the spec" if design.misses.keys() & design.metrics.keys() else "Limit not measured"
 
 
-def figure_lines(design: Design) -> list[str]:
+def metric_lines(design: Design) -> list[str]:
     """One line for each metric, with the full-precision value beside a discrete one."""
     values = {**design.details, **design.metrics}
     lines = []
@@ -46,3 +46,6 @@ def precision_gap_text(design: Design) -> str:
     else:
         return ""
     return f"{metric.label} is {abs(gap):.2f} dB {'above' if gap >= 0 else 'below'} that at full precision."
+
+
+figure_lines = metric_lines

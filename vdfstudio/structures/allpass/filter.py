@@ -15,7 +15,11 @@ from vdfstudio.core.filter import Filter, Row
 
 @dataclass(frozen=True, eq=False)
 class AllpassFilter(Filter):
-    """A(z, p) = 1 + Σₙ z⁻ⁿ Σₘ coefficients[m−1][n−1] pᵐ, and H = z⁻ᴺ A(1/z) / A(z)."""
+    """A(z, p) = 1 + Σₙ z⁻ⁿ Σₘ coefficients[m−1][n−1] pᵐ, and H = z⁻ᴺ A(1/z) / A(z), of delay N + p samples.
+
+    Attributes:
+        coefficients: `degree` × `order`, read-only.
+    """
 
     formula = (
         "H(z, p) = z^-N A(1/z) / A(z), A(z) = 1 + sum over m and n of c[m][n] p^m z^-n, with m and n from 1"

@@ -15,7 +15,12 @@ from vdfstudio.core.filter import Filter, Row
 
 @dataclass(frozen=True, eq=False)
 class FarrowFilter(Filter):
-    """Row l of `coefficients` multiplies uˡ and lists every tap, newest sample first."""
+    """H(z, u) = gain · Σₗ uˡ Σₙ coefficients[l][n] z⁻ⁿ (Farrow, 1988).
+
+    Attributes:
+        coefficients: `subfilters` × `taps`, read-only. Row l multiplies uˡ, and has the newest sample first.
+        gain: Multiplies the output; linear.
+    """
 
     formula = "H(z, u) = gain * sum over l and n of c[l][n] u^l z^-n, with l and n from 0"
     has_gain = True

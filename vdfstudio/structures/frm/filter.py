@@ -19,7 +19,14 @@ MAX_IMPULSE_LENGTH = 200_000
 
 @dataclass(frozen=True, eq=False)
 class FrmFilter(Filter):
-    """Whole, symmetric impulse responses. The shaping filter runs with `factor` delays per tap."""
+    """H = Mc + Ha(z^factor) · (Ma − Mc), in zero phase. Each subfilter is a whole, symmetric impulse response.
+
+    Attributes:
+        factor: The delays for each tap of the shaping filter.
+        shaping: Ha, read-only like the masks.
+        mask: Ma.
+        complement_mask: Mc.
+    """
 
     formula: ClassVar[str] = (
         "H(z) = S(z^factor) M(z) + (z^-D - S(z^factor)) C(z): S shaping with delay D, M mask, "
@@ -46,6 +53,7 @@ class FrmFilter(Filter):
 
     @property
     def lengths(self) -> tuple[int, int, int]:
+        """The taps of the shaping filter, the mask and the complement mask."""
         return len(self.shaping), len(self.mask), len(self.complement_mask)
 
     @property

@@ -11,10 +11,19 @@ from vdfstudio.core.metric import Metric
 
 @dataclass(frozen=True)
 class Point:
-    """One design on a curve. A point that failed has no design, and `problem` says why."""
+    """One design on a curve.
+
+    Attributes:
+        series: The name of its curve.
+        setting: What was asked for, such as "12 taps".
+        x: In the unit of the sweep's `x`; NaN where the point failed.
+        y: Likewise.
+        design: None where the point failed.
+        problem: Why it failed; else empty.
+    """
 
     series: str
-    setting: str  # what was asked for, such as "12 taps"
+    setting: str
     x: float = math.nan
     y: float = math.nan
     design: Design | None = field(default=None, repr=False)
@@ -23,9 +32,18 @@ class Point:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`points` are in the order of the plan, whichever finished first.
+    """The result of `sweep`.
 
-    `limit` is the spec's limit on y, `x_limit` that on x, and `bound` the y of the full-precision filter.
+    Attributes:
+        title: Such as "Peak error against size".
+        x: The metric along the curves, with its `key`, `label` and `unit`.
+        y: The metric that they show.
+        series: The names of the curves.
+        planned: The number of points in a whole run.
+        limit: The spec's limit on y, or None.
+        x_limit: Its limit on x, or None.
+        bound: The y of the full-precision filter, in a sweep of discrete ones; else None.
+        points: In the order of the plan, whichever finished first.
     """
 
     title: str
@@ -40,10 +58,12 @@ class Sweep:
 
     @property
     def is_complete(self) -> bool:
+        """False where the sweep was stopped early."""
         return len(self.points) == self.planned
 
     @property
     def failures(self) -> tuple[Point, ...]:
+        """The points without a design."""
         return tuple(point for point in self.points if point.design is None)
 
     @property

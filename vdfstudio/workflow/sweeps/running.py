@@ -29,12 +29,26 @@ def sweep(
     executor: Executor | None = None,
     progress: Progress[Sweep] = SILENT,
 ) -> Sweep:
-    """A trade-off curve around a design or a spec. Each point keeps its design.
+    """Compute a trade-off curve around a design, with one new design for each point.
 
-    `kind` is "size", "peak", "terms", "bits", "adders" or "structures". `values` are the settings along a
-    curve and `series` those of the curves; both default to a range around the design. The points are
-    computed on every core, or by `executor`, which is left open. Each progress event's `partial` is the
-    sweep so far, and a stop returns it.
+    Args:
+        base: A design, or a spec, which is first designed at full precision.
+        kind: "size", "peak", "terms", "bits", "adders" or "structures".
+        values: The settings along a curve; by default a range around the design. They are taps or orders for
+            "size"; fractions of the way from minimax to least squares for "peak"; budgets of terms for "terms"
+            and "adders"; fraction bits for "bits"; and FIR taps for "structures".
+        series: The settings of the curves: subfilters, degrees or mask taps for "size", and a Farrow filter's
+            total delays in samples for "peak". The other kinds take none.
+        executor: Computes the points, and is left open. By default, a process on each core does.
+        progress: Each event's `partial` is the sweep so far, and a stop returns it.
+
+    Returns:
+        The `Sweep`, whose `points` each have `x`, `y` and `design`. A point that failed is among its `failures`.
+
+    Raises:
+        InputError: The kind is unknown or does not apply to the design, or the settings are out of range.
+        UnreachableError: `base` is a spec for which there is no filter at all.
+        CancelledError: The stop came while the spec `base` was being designed.
     """
     check_kind(kind)
     if not isinstance(base, Design | Spec):
