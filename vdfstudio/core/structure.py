@@ -8,8 +8,10 @@ from typing import Any, ClassVar, Generic
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import ChartSet, Page
+from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import FilterT
+from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import TERMS as TERMS
 from vdfstudio.core.metric import Metric as Metric
@@ -92,12 +94,16 @@ class Structure(ABC, Generic[SpecT, FilterT]):
         return self.charts().pages
 
     @abstractmethod
-    def datapath(self, spec: SpecT, filter: FilterT) -> Any:
-        """The discrete filter's datapath, as `vdfstudio.hardware` takes it."""
+    def datapath(self, spec: SpecT, filter: FilterT) -> Datapath:
+        """The filter as stages of tapped delay lines, from which its circuit is built."""
 
     @abstractmethod
     def stream(self, filter: FilterT, channels: int) -> Kernel:
         """A kernel that filters blocks of samples."""
+
+    def importing(self) -> ImportConvention[SpecT, FilterT] | None:
+        """How a bare table of numbers stands for a filter; None where only our own exports are read."""
+        return None
 
     def metric(self, key: str) -> Metric:
         """How the metric or detail of this key is shown."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import tomli_w
 
+from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
@@ -20,7 +21,6 @@ from vdfstudio.hardware.backends.c_code import bit_true_c_files, floating_c_file
 from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.backends.rtl import rtl_files
 from vdfstudio.hardware.core import Core
-from vdfstudio.hardware.datapath import Datapath
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
 from vdfstudio.workflow.summary import delay_text, metric_lines
 from vdfstudio.workflow.tune_step import TuneStep, tune_step

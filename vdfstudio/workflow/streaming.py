@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.datapath import DelaySweep
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.kernel import Interpolator
-from vdfstudio.hardware.datapath import DelaySweep
 from vdfstudio.signals.blocks import PIECE_VALUES, Lanes, numbers
 from vdfstudio.signals.clock import Clock, exact_ratio
 
@@ -135,7 +135,7 @@ class Resampler:
             The output that this block completes: about `ratio` rows for each row of input.
 
         Raises:
-            InputError: The samples are not finite, their number of channels has changed, or the output overflows.
+            InputError: The samples are not finite, their channels have changed, or the output overflows.
         """
         parts = self._lanes.split(self._lanes.checked(samples))
         outputs = [[part[:0]] for part in parts]

@@ -7,6 +7,8 @@ from typing import Any
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.datapath import Datapath
+from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
@@ -82,7 +84,7 @@ class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
 
         return CHARTS
 
-    def datapath(self, spec: AllpassSpec, filter: AllpassFilter) -> Any:
+    def datapath(self, spec: AllpassSpec, filter: AllpassFilter) -> Datapath:
         from vdfstudio.structures.allpass.circuit import allpass_datapath
 
         return allpass_datapath(spec, filter)
@@ -91,3 +93,8 @@ class AllpassStructure(Structure[AllpassSpec, AllpassFilter]):
         from vdfstudio.structures.allpass.stream import AllpassKernel
 
         return AllpassKernel(filter, channels)
+
+    def importing(self) -> ImportConvention[AllpassSpec, AllpassFilter]:
+        from vdfstudio.structures.allpass.importing import AllpassConvention
+
+        return AllpassConvention()

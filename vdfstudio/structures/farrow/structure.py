@@ -7,6 +7,8 @@ from typing import Any
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.datapath import Datapath
+from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.mirror import stored_half
@@ -78,7 +80,7 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
     def charts(self) -> ChartSet[FarrowSpec, FarrowFilter]:
         return CHARTS
 
-    def datapath(self, spec: FarrowSpec, filter: FarrowFilter) -> Any:
+    def datapath(self, spec: FarrowSpec, filter: FarrowFilter) -> Datapath:
         from vdfstudio.structures.farrow.circuit import farrow_datapath
 
         return farrow_datapath(spec, filter)
@@ -87,3 +89,8 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
         from vdfstudio.structures.farrow.stream import FarrowKernel
 
         return FarrowKernel(filter, channels)
+
+    def importing(self) -> ImportConvention[FarrowSpec, FarrowFilter]:
+        from vdfstudio.structures.farrow.importing import FarrowConvention
+
+        return FarrowConvention()

@@ -7,6 +7,8 @@ from typing import Any
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import ChartSet
+from vdfstudio.core.datapath import Datapath
+from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.mirror import stored_half
@@ -110,7 +112,7 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
 
         return CHARTS
 
-    def datapath(self, spec: FrmSpec, filter: FrmFilter) -> Any:
+    def datapath(self, spec: FrmSpec, filter: FrmFilter) -> Datapath:
         from vdfstudio.structures.frm.circuit import frm_datapath
 
         return frm_datapath(spec, filter)
@@ -119,3 +121,8 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
         from vdfstudio.structures.frm.stream import FrmKernel
 
         return FrmKernel(filter, channels)
+
+    def importing(self) -> ImportConvention[FrmSpec, FrmFilter]:
+        from vdfstudio.structures.frm.importing import FrmConvention
+
+        return FrmConvention()

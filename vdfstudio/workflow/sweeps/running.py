@@ -43,7 +43,7 @@ def sweep(
         progress: Each event's `partial` is the sweep so far, and a stop returns it.
 
     Returns:
-        The `Sweep`, whose `points` each have `x`, `y` and `design`. A point that failed is among its `failures`.
+        The `Sweep`, whose `points` each have `x`, `y` and `design`. Its `failures` have no design.
 
     Raises:
         InputError: The kind is unknown or does not apply to the design, or the settings are out of range.
