@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 from numpy.polynomial import Chebyshev
 
-from vdfstudio.numerics.peaks import peaks_1d, peaks_2d
+from vdfstudio.numerics.peaks import peaks_2d
+
+
+def peaks_1d(curve, count, share=0.0, tolerance=1e-7):
+    peaks = peaks_2d(lambda x, _: curve(x), (count, 1), share, tolerance)
+    return peaks.x, peaks.height
 
 
 def test_every_extremum_of_a_chebyshev_polynomial_is_found():

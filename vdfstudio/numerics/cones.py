@@ -60,7 +60,7 @@ class Scaling:
         result[0] = first
         return result
 
-    def reach(self, direction: Array) -> float:
+    def max_step(self, direction: Array) -> float:
         """How far `point` can move along `direction` inside every cone."""
         first = inner(self._reflected, direction)
         rest = direction - (first + direction[0]) / (self._unit[0] + 1) * self._unit

@@ -29,7 +29,7 @@ def solve_cvxpy(
     gap = tolerance / 10
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # an inaccurate solution is judged by its true error later
+            warnings.simplefilter("ignore")  # an inaccurate solution has its true error measured later
             program.solve(solver=cp.CLARABEL, tol_gap_abs=gap, tol_gap_rel=gap, max_threads=1)
     except cp.SolverError as error:
         raise SolverError("Clarabel did not converge") from error

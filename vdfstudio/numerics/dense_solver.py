@@ -21,19 +21,19 @@ MAX_LOADING = 1e-7  # with more, the step is too far from Newton's to make progr
 USABLE_GAP = 1e-4  # where rounding ends the iteration early, a gap this small is still an answer
 
 
-class _Step(NamedTuple):
+class _NewtonStep(NamedTuple):
     unknowns: Array
     slack: Array
     scaled_slack: Array
     scaled_dual: Array
-    reaches: tuple[float, float]  # of the slack and of the dual
+    max_steps: tuple[float, float]  # of the slack and of the dual
 
 
 def solve_dense(
     problem: ConeProblem, start: ConeSolution, distance: float, tolerance: float, progress: Progress
 ) -> ConeSolution:
     """Solve to a duality gap of `tolerance`, from a `start` whose level is about `distance` off."""
-    iterate = _Iterate(problem, start, distance)
+    iterate = _PrimalDual(problem, start, distance)
     best, best_gap = start, np.inf
     with np.errstate(all="ignore"):
         for _ in range(MAX_ITERATIONS):
@@ -48,7 +48,7 @@ def solve_dense(
     return best
 
 
-class _Iterate:
+class _PrimalDual:
     """The unknowns (y, then the level), and a slack and a dual strictly inside each cone."""
 
     def __init__(self, problem: ConeProblem, start: ConeSolution, distance: float) -> None:
@@ -98,20 +98,20 @@ class _Iterate:
             return False
         scaled_residual = scaling.shrink(self.primal_residual)
 
-        def towards(target: Array) -> _Step:
+        def towards(target: Array) -> _NewtonStep:
             right = self._adjoint(scaling.shrink(target + scaled_residual)) - self.dual_residual
             unknowns = cholesky_solve(factor, right)
             slack = self._forward(unknowns) - self.primal_residual
             scaled_slack = scaling.shrink(slack)
             scaled_dual = target - scaled_slack
-            reaches = scaling.reach(scaled_slack), scaling.reach(scaled_dual)
-            return _Step(unknowns, slack, scaled_slack, scaled_dual, reaches)
+            max_steps = scaling.max_step(scaled_slack), scaling.max_step(scaled_dual)
+            return _NewtonStep(unknowns, slack, scaled_slack, scaled_dual, max_steps)
 
         predictor = towards(-scaling.point)
         correction = -cones.product(predictor.scaled_slack, predictor.scaled_dual)
-        correction[0] += (1 - min(*predictor.reaches, 1.0)) ** 2 * self.complementarity / self.slack.shape[1]
+        correction[0] += (1 - min(*predictor.max_steps, 1.0)) ** 2 * self.complementarity / self.slack.shape[1]
         step = towards(scaling.divide(correction) - scaling.point)
-        length, dual_length = (min(1.0, TO_BOUNDARY * reach) for reach in step.reaches)
+        length, dual_length = (min(1.0, TO_BOUNDARY * max_step) for max_step in step.max_steps)
         self.unknowns = self.unknowns + length * step.unknowns
         self.slack = self.slack + length * step.slack
         self.dual = self.dual + dual_length * scaling.shrink(step.scaled_dual)

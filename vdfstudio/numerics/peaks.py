@@ -31,14 +31,6 @@ class Peaks(NamedTuple):
     height: Array
 
 
-def peaks_1d(
-    curve: Callable[[Array], Array], count: int, share: float = 0.0, tolerance: float = 1e-7
-) -> tuple[Array, Array]:
-    """The places and heights of the maxima of `curve` on [0, 1]. See `peaks_2d`."""
-    peaks = peaks_2d(lambda x, _: curve(x.ravel()).reshape(x.shape), (count, 1), share, tolerance)
-    return peaks.x, peaks.height
-
-
 def peaks_2d(surface: Surface, counts: tuple[int, int], share: float = 0.0, tolerance: float = 1e-7) -> Peaks:
     """The maxima of a non-negative `surface(x, y)` on the unit square; there is always at least one.
 
@@ -100,8 +92,8 @@ def _crossings(values: Array, floor: float, axis: int) -> tuple[Array, Array, Ar
     is_top[:, :-1] &= lines[:, :-1] >= lines[:, 1:]
     line, index = np.nonzero(is_top)
     before, middle, after = lines[line, _neighbours(index, lines.shape[1])]
-    bend = 2 * middle - before - after
-    top = index + (after - before) / (2 * np.where(bend > 0, bend, np.inf))
+    curvature = 2 * middle - before - after
+    top = index + (after - before) / (2 * np.where(curvature > 0, curvature, np.inf))
     return (index, line, np.array([line, top])) if axis else (line, index, np.array([top, line]))
 
 
@@ -140,14 +132,14 @@ def _newton_step(samples: Array, radius: Array) -> tuple[Array, Array]:
     """The step uphill along each principal axis of the fitted quadric, and the rise that it promises."""
     centre, right, left, up, down, corner = samples
     slope_x, slope_y = (right - left) / (2 * PROBE), (up - down) / (2 * PROBE)
-    bend_x, bend_y = (right + left - 2 * centre) / PROBE**2, (up + down - 2 * centre) / PROBE**2
-    twist = (corner - right - up + centre) / PROBE**2
-    angle = np.arctan2(2 * twist, bend_x - bend_y) / 2
+    curvature_x, curvature_y = (right + left - 2 * centre) / PROBE**2, (up + down - 2 * centre) / PROBE**2
+    mixed = (corner - right - up + centre) / PROBE**2
+    angle = np.arctan2(2 * mixed, curvature_x - curvature_y) / 2
     cosine, sine = np.cos(angle), np.sin(angle)
-    spread = np.hypot((bend_x - bend_y) / 2, twist)
-    bends = (bend_x + bend_y) / 2 + np.array([spread, -spread])
+    spread = np.hypot((curvature_x - curvature_y) / 2, mixed)
+    curvatures = (curvature_x + curvature_y) / 2 + np.array([spread, -spread])
     slopes = np.array([cosine * slope_x + sine * slope_y, cosine * slope_y - sine * slope_x])
-    reaches_top = np.abs(slopes) < -bends * radius
-    moves = np.where(reaches_top, slopes / np.where(reaches_top, -bends, 1), np.copysign(radius, slopes))
+    reaches_top = np.abs(slopes) < -curvatures * radius
+    moves = np.where(reaches_top, slopes / np.where(reaches_top, -curvatures, 1), np.copysign(radius, slopes))
     step = np.array([cosine * moves[0] - sine * moves[1], sine * moves[0] + cosine * moves[1]])
-    return step, (moves * (slopes + bends * moves / 2)).sum(axis=0)
+    return step, (moves * (slopes + curvatures * moves / 2)).sum(axis=0)

@@ -9,7 +9,7 @@ from vdfstudio.numerics.cvxpy_solver import solve_cvxpy
 from vdfstudio.numerics.dense_solver import solve_dense
 
 # Entries of the constraint matrix. Clarabel treats it as sparse, at some 300 bytes each.
-LARGEST_FOR_CVXPY = 4_000_000
+MAX_CVXPY_ENTRIES = 4_000_000
 
 
 class Solver:
@@ -26,7 +26,7 @@ class Solver:
             try:
                 return solve_dense(problem, start, distance, tolerance, progress)
             except SolverError:
-                if self.name == "dense" or len(problem.offset) * problem.unknowns > LARGEST_FOR_CVXPY:
+                if self.name == "dense" or len(problem.offset) * problem.unknowns > MAX_CVXPY_ENTRIES:
                     raise
                 self.fell_back = True
         return solve_cvxpy(problem, start, distance, tolerance, progress)

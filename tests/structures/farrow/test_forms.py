@@ -8,7 +8,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.mirror import mirror_sign
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.farrow.design.exactness import exactness_rows
-from vdfstudio.structures.farrow.response.symmetry import row_signs, unfolding
+from vdfstudio.structures.farrow.response.symmetry import row_signs
 
 
 @pytest.mark.parametrize(
@@ -29,8 +29,6 @@ def test_rows_mirror_to_the_last_bit_at_no_cost(base, changes, signs):
     coefficients = result.filter.coefficients
     assert all(mirror_sign(row) == sign for row, sign in zip(coefficients, signs, strict=True) if sign)
     assert list(row_signs(result.spec, result.filter.taps, len(signs))) == signs
-    basis = unfolding(np.array(signs), result.filter.taps)
-    assert basis @ np.linalg.lstsq(basis, coefficients.ravel())[0] == pytest.approx(coefficients.ravel())
     free = designed(base, symmetry=False, **changes)
     assert result.metrics["peak_error_db"] == pytest.approx(free.metrics["peak_error_db"], abs=0.01)
 

@@ -6,7 +6,7 @@ import pytest
 from tests.structures.farrow.reference import LOW_PASS, assert_measured_truly, designed, farrow_spec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.metrics import measure_farrow
-from vdfstudio.structures.farrow.response.region import error_rows, quadrature
+from vdfstudio.structures.farrow.response.region import RegionPoints, band_strips, error_rows
 from vdfstudio.workflow.measuring import adopt
 
 
@@ -65,7 +65,8 @@ def test_a_filter_too_long_to_design_is_measured():
 
 def test_error_rows_on_the_quadrature_nodes_give_the_squared_error():
     result = designed(LOW_PASS, tuning=[2, 5], variable="raw")
-    points, weights = quadrature(result.spec, 13, 3)
+    nodes, areas = zip(*(strip.quadrature() for strip in band_strips(result.spec, 13, 3)), strict=True)
+    points, weights = RegionPoints.join(nodes), np.concatenate(areas, axis=None) * (5 - 2)
     rows, targets = error_rows(result.spec, 13, 3, points)
     energy = weights @ np.abs(rows @ result.filter.coefficients.ravel() - targets) ** 2
     assert 10 * np.log10(energy) == pytest.approx(assert_measured_truly(result)["squared_error_db"], abs=1e-6)

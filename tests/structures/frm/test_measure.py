@@ -10,7 +10,7 @@ from tests.structures.frm.reference import EDGES, assert_measured_truly, frm_spe
 from vdfstudio.structures.frm.design.grid import Grid
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.response.amplitude import Ripples
-from vdfstudio.structures.frm.response.layout import Layout, Point, Samples, sensitivities
+from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint, Samples, sensitivities
 from vdfstudio.structures.frm.response.sensitivity import (
     ComponentSensitivity,
     MeanSensitivity,
@@ -26,10 +26,10 @@ from vdfstudio.workflow.measuring import adopt
 def points(draw):
     factor, parity = draw(st.integers(2, 7)), draw(st.integers(1, 2))
     shaping = 2 * draw(st.integers(0, 6)) + (1 if factor % 2 else draw(st.integers(1, 2)))
-    layout = Layout(
+    layout = FrmLayout(
         factor, (shaping, 2 * draw(st.integers(0, 7)) + parity, 2 * draw(st.integers(0, 7)) + parity)
     )
-    return Point(layout, np.random.default_rng(draw(st.integers(0, 999))).normal(0, 0.3, layout.multipliers))
+    return FrmPoint(layout, np.random.default_rng(draw(st.integers(0, 999))).normal(0, 0.3, layout.multipliers))
 
 
 @settings(max_examples=30)
@@ -63,7 +63,7 @@ def test_rescaling_keeps_the_response_and_balancing_undoes_it(point, scale):
 def test_cancelling_branches_draw_a_warning():
     """Table I of the paper is about table II with the shaping filter scaled by 33,000."""
     ideal = paper_design()
-    result = adopt(ideal.spec, Point.of(ideal.filter).rescaled(3.3e4).filter)
+    result = adopt(ideal.spec, FrmPoint.of(ideal.filter).rescaled(3.3e4).filter)
     assert result.meets_spec
     assert result.metrics["mean_sensitivity"] > 1e9
     assert "cancel" in result.warnings[0]
@@ -81,8 +81,8 @@ def test_transforms_give_the_sums_of_the_plain_jacobian(point):
 
 @pytest.mark.parametrize("kind", [MeanSensitivity, PeakSensitivity, ComponentSensitivity])
 def test_sensitivity_derivatives_match_finite_differences(kind):
-    layout, random = Layout(3, (7, 9, 5)), np.random.default_rng(4)
-    point = Point(layout, random.normal(0, 0.3, layout.multipliers))
+    layout, random = FrmLayout(3, (7, 9, 5)), np.random.default_rng(4)
+    point = FrmPoint(layout, random.normal(0, 0.3, layout.multipliers))
     step, pieces = random.normal(0, 1e-4, layout.multipliers), kind(point)
     behind, here, ahead = (kind(point.moved(k * step)).values[0] for k in (-1, 0, 1))
     assert pieces.gradients()[0] @ step == pytest.approx((ahead - behind) / 2, rel=1e-4)

@@ -1,4 +1,4 @@
-"""The figures of an all-pass filter, over the continuous region."""
+"""The metrics of an all-pass filter, over the continuous region."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ RMS_FREQUENCIES, RMS_TUNINGS = 300, 32
 
 
 @dataclass(frozen=True)
-class Peaks:
+class SignedPeaks:
     """Local maxima of an error's magnitude, with the signed error at each."""
 
     omega: Array
@@ -45,9 +45,9 @@ class Peaks:
 def measure_allpass(spec: AllpassSpec, filter: AllpassFilter) -> dict[str, float]:
     region = Region.of(spec)
     radius, outermost_p = largest_radius(filter, spec.tuning)
-    figures = measure_errors(filter, region) | {RADIUS: radius}
-    figures[PEAK_DELAY] = max(figures[PEAK_DELAY], _resonance(filter, region, outermost_p))
-    return figures
+    metrics = measure_errors(filter, region) | {RADIUS: radius}
+    metrics[PEAK_DELAY] = max(metrics[PEAK_DELAY], _resonance(filter, region, outermost_p))
+    return metrics
 
 
 def _resonance(filter: AllpassFilter, region: Region, outermost_p: float) -> float:
@@ -60,9 +60,9 @@ def _resonance(filter: AllpassFilter, region: Region, outermost_p: float) -> flo
 def missed_limits(spec: AllpassSpec, filter: AllpassFilter) -> str:
     """In words, each error that is over its limit; empty where there is none."""
     return " and ".join(
-        f"{phrase(metric, figure)} (limit {METRICS[metric].text(limit)})"
+        f"{phrase(metric, value)} (limit {METRICS[metric].text(limit)})"
         for metric, limit in spec.error_limits.items()
-        if (figure := measure_error(filter, Region.of(spec), metric)) > limit
+        if (value := measure_error(filter, Region.of(spec), metric)) > limit
     )
 
 
@@ -83,7 +83,9 @@ def percent_scale(region: Region, metric: str) -> float:
     return 100 / region.rms_p * (1.0 if metric == RMS_DELAY else 3**0.5 / region.edge)
 
 
-def find_peaks(filter: AllpassFilter, region: Region, kind: str, share: float = CONTENDING_SHARE) -> Peaks:
+def find_peaks(
+    filter: AllpassFilter, region: Region, kind: str, share: float = CONTENDING_SHARE
+) -> SignedPeaks:
     """The maxima of the "delay" or "phase" error that reach `share` of the highest."""
 
     def magnitude(along: Array, position: Array) -> Array:
@@ -94,4 +96,4 @@ def find_peaks(filter: AllpassFilter, region: Region, kind: str, share: float = 
 
     found = peaks_2d(magnitude, (10 * filter.order + 41, 6 * filter.degree + 15), share, PEAK_TOLERANCE)
     omega, p = region.edge * found.x, region.p_at(found.y)
-    return Peaks(omega, p, Response.at(filter, omega, p).error(kind))
+    return SignedPeaks(omega, p, Response.at(filter, omega, p).error(kind))

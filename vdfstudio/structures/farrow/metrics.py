@@ -4,16 +4,11 @@ from __future__ import annotations
 
 import math
 
+from vdfstudio.core.units import decibels
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.response.region import band_strips, whole_strip
 from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.spec import FarrowSpec
-
-SMALLEST_ERROR = 1e-20  # an exact filter reads −400 dB, since a project file cannot hold −∞
-
-
-def decibels(amplitude: float) -> float:
-    return 20 * math.log10(max(amplitude, SMALLEST_ERROR))
 
 
 def measure_farrow(spec: FarrowSpec, filter: FarrowFilter) -> dict[str, float]:

@@ -10,7 +10,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.allpass.design.basis import Basis, triangle
 from vdfstudio.structures.allpass.design.goal import worst_ratio
-from vdfstudio.structures.allpass.design.linearised import Solution, linear_system, solve_stably
+from vdfstudio.structures.allpass.design.linearised import StableSolution, linear_system, solve_stably
 from vdfstudio.structures.allpass.figures import KIND
 from vdfstudio.structures.allpass.metrics import measure_error
 from vdfstudio.structures.allpass.response.errors import Region, Response
@@ -27,7 +27,7 @@ PENALTY_STEP = 10.0
 LIMIT_TOLERANCE, PENALTY_TOLERANCE = 5e-4, 1e-2
 
 
-class PaperMethod:
+class LeeMethod:
     """Solves the spec's method for any penalty ζ on the phase error."""
 
     def __init__(self, spec: AllpassSpec, basis: Basis, progress: Progress) -> None:
@@ -38,18 +38,18 @@ class PaperMethod:
         self.delay_system = linear_system(basis, self.nodes, "delay")
         self.phase_system = linear_system(basis, self.nodes, "phase")
 
-    def solve(self, penalty: float) -> Solution:
+    def solve(self, penalty: float) -> StableSolution:
         solution = self._solve(self.delay_system, penalty)
         return self._reweighted(solution, penalty) if self.spec.criterion == "reweighted" else solution
 
-    def _solve(self, delay_system: Array, penalty: float) -> Solution:
+    def _solve(self, delay_system: Array, penalty: float) -> StableSolution:
         system = triangle(delay_system, np.sqrt(penalty) * self.phase_system)
         return solve_stably(system, self.basis, self.region, self.spec.pole_radius_limit, self.progress)
 
-    def _reweighted(self, solution: Solution, penalty: float) -> Solution:
+    def _reweighted(self, solution: StableSolution, penalty: float) -> StableSolution:
         """Multiply the weights by the delay error wherever it is over γ. The flattest iterate is kept."""
 
-        def delay_error(solution: Solution) -> Array:
+        def delay_error(solution: StableSolution) -> Array:
             return np.abs(Response.on_grid(solution.filter, self.nodes.omega, self.nodes.p).error("delay"))
 
         error = delay_error(solution)
@@ -68,15 +68,15 @@ class PaperMethod:
         return best
 
 
-def design_by_paper(spec: AllpassSpec, basis: Basis, progress: Progress) -> tuple[Solution, float]:
+def design_lee_2008(spec: AllpassSpec, basis: Basis, progress: Progress) -> tuple[StableSolution, float]:
     """The filter and its ζ: the spec's own, or the least that meets the limits on the phase."""
     limits = {metric: limit for metric, limit in spec.error_limits.items() if KIND[metric] == "phase"}
     usual = USUAL_PENALTY[spec.criterion]
     if spec.phase_penalty is not None or not limits:
         penalty = spec.phase_penalty or usual
-        return PaperMethod(spec, basis, progress).solve(penalty), penalty
-    method = PaperMethod(spec, basis, progress.muted())
-    solutions: dict[float, Solution] = {}
+        return LeeMethod(spec, basis, progress).solve(penalty), penalty
+    method = LeeMethod(spec, basis, progress.muted())
+    solutions: dict[float, StableSolution] = {}
 
     def ratio_at(penalty: float) -> float:
         progress.update(len(solutions) / (len(solutions) + 4), "Finding the phase penalty")

@@ -23,7 +23,7 @@ RIDGE_BISECTIONS = 3
 
 
 @dataclass(frozen=True)
-class Solution:
+class StableSolution:
     """A certified filter. `regularised` says that the plain solution had poles past the limit."""
 
     filter: AllpassFilter
@@ -38,7 +38,9 @@ def linear_system(basis: Basis, nodes: Nodes, kind: str, emphasis: Array | float
     return basis.compressed(terms[..., 1:], terms[..., 0], nodes.weights * emphasis, nodes.p)
 
 
-def solve_stably(system: Array, basis: Basis, region: Region, radius: float, progress: Progress) -> Solution:
+def solve_stably(
+    system: Array, basis: Basis, region: Region, radius: float, progress: Progress
+) -> StableSolution:
     """The solution with the smallest ridge that is certified. A large one tends to A = 1, which always is."""
 
     cancellation = np.kron(CANCELLATION_WEIGHT * basis.cancellation, np.eye(basis.order))
@@ -53,18 +55,18 @@ def solve_stably(system: Array, basis: Basis, region: Region, radius: float, pro
     while (filter := attempt(ridge)) is None:
         ridge *= RIDGE_STEP
     if ridge == MIN_RIDGE:
-        return Solution(filter, regularised=False)
+        return StableSolution(filter, regularised=False)
     step = RIDGE_STEP
     for _ in range(RIDGE_BISECTIONS):
         step = np.sqrt(step)
         if (weaker := attempt(ridge / step)) is not None:
             filter, ridge = weaker, ridge / step
-    return Solution(filter, regularised=True)
+    return StableSolution(filter, regularised=True)
 
 
 def starting_design(
     basis: Basis, region: Region, radius: float, progress: Progress, shrinkage: float = 0.0
-) -> Solution:
+) -> StableSolution:
     """A stable filter near the exact optima. `shrinkage` is a ridge on the coefficients themselves."""
     nodes = region.gauss_nodes(2 * basis.order + 10, basis.degree + 4)
     blocks = [linear_system(basis, nodes, "delay"), linear_system(basis, nodes, "phase")]

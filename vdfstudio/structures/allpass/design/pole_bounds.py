@@ -17,16 +17,16 @@ from vdfstudio.structures.allpass.response.poles import climb_radius, poles_at, 
 
 # Poles further in than this share of the limit are not reached by one step.
 NEAR_SHARE = 0.85
-# The metric is taken on a circle this much outside the limit, so that a pole at the limit can still slide.
-METRIC_CIRCLE = 1.03
-METRIC_FLOOR = 1e-10
+# The norm is taken on a circle this much outside the limit, so that a pole at the limit can still slide.
+NORM_CIRCLE = 1.03
+NORM_FLOOR = 1e-10
 # Two real poles closer than this are scaled as if they were this far apart.
 MIN_GAP = 0.01
 # The margin follows the last overshoot, as far as that costs at most `MARGIN_COST` of the objective.
 MIN_MARGIN, MAX_MARGIN, MARGIN_COST = 2e-4, 0.02, 0.04
-MIN_PRICE, MAX_PRICE = 5.0, 1e5
+MIN_PENALTY, MAX_PENALTY = 5.0, 1e5
 # No step goes further past the limit than this share: the way back from there is seldom found.
-FURTHEST_STRAY = 0.01
+MAX_OVERSHOOT = 0.01
 # A p at which the certificate failed joins the samples, after a short climb to where the radius peaks.
 SAMPLE_ZOOMS, SAMPLE_SPACING = 5, 1e-3
 
@@ -38,14 +38,14 @@ class PoleBound:
     limit: float
     samples: Array = field(default_factory=lambda: np.empty(0))  # values of p
     margin: float = MIN_MARGIN  # takes up what the linearisation misses
-    price: float = MIN_PRICE  # of log(radius) past the aim, in shares of the objective
+    penalty: float = MIN_PENALTY  # of log(radius) past the target, in shares of the objective
 
     @property
     def is_active(self) -> bool:
         return len(self.samples) > 0
 
     @property
-    def aim(self) -> float:
+    def target(self) -> float:
         return self.limit * (1 - self.margin)
 
     @property
@@ -53,10 +53,10 @@ class PoleBound:
         return self.margin - MIN_MARGIN
 
     def excess(self, filter: AllpassFilter) -> float:
-        return float(np.log(radius_at(filter, self.samples).max(initial=self.aim) / self.aim))
+        return float(np.log(radius_at(filter, self.samples).max(initial=self.target) / self.target))
 
     def allows(self, excess: float, present_excess: float) -> bool:
-        return excess <= max(present_excess, self.margin + FURTHEST_STRAY)
+        return excess <= max(present_excess, self.margin + MAX_OVERSHOOT)
 
     def activated(self, region: Region, degree: int) -> PoleBound:
         return replace(self, samples=region.p_at(cosine_grid(2 * degree + 3)))
@@ -65,14 +65,14 @@ class PoleBound:
         self, filter: AllpassFilter, suspect: float | None, multiplier: float, region: Region
     ) -> PoleBound:
         """The bound for the next step, given where this one led and the p, if any, that failed there."""
-        price = min(max(3 * multiplier, self.price / 2, MIN_PRICE), MAX_PRICE)
+        penalty = min(max(3 * multiplier, self.penalty / 2, MIN_PENALTY), MAX_PENALTY)
         if suspect is None:
-            return replace(self, margin=max(self.margin / 2, MIN_MARGIN), price=price)
+            return replace(self, margin=max(self.margin / 2, MIN_MARGIN), penalty=penalty)
         radius, p = climb_radius(filter, (region.low, region.high), suspect, SAMPLE_ZOOMS)
         is_new = np.abs(self.samples - p).min() > SAMPLE_SPACING * (region.high - region.low)
         affordable = min(MAX_MARGIN, MARGIN_COST / max(multiplier, 1e-9))
-        margin = max(min(radius / self.aim - 1, affordable), MIN_MARGIN)
-        return PoleBound(self.limit, np.append(self.samples, p) if is_new else self.samples, margin, price)
+        margin = max(min(radius / self.target - 1, affordable), MIN_MARGIN)
+        return PoleBound(self.limit, np.append(self.samples, p) if is_new else self.samples, margin, penalty)
 
 
 def pole_rows(filter: AllpassFilter, basis: Basis, samples: Array, radius: float) -> tuple[Array, Array]:
@@ -109,16 +109,16 @@ def _bounds(taps: Array, poles: Array, radius: float) -> Iterator[tuple[float, A
         yield np.log(np.abs(pair) / radius).mean(), gradient.real.mean(axis=0)
 
 
-def step_metric(filter: AllpassFilter, basis: Basis, region: Region, radius: float) -> Array:
+def trust_region_norm(filter: AllpassFilter, basis: Basis, region: Region, radius: float) -> Array:
     """R with ‖R·step‖² the mean of |ΔA / A|² around the poles: errors are linear while that is small."""
     p = region.p_at(cosine_grid(2 * basis.degree + 1))
-    shrink = (METRIC_CIRCLE * radius) ** -np.arange(basis.order + 1.0)
+    shrink = (NORM_CIRCLE * radius) ** -np.arange(basis.order + 1.0)
     spectrum = np.abs(np.fft.rfft(filter.denominator_at(p) * shrink, 1024)) ** 2
-    correlation = np.fft.irfft(1 / (spectrum + METRIC_FLOOR * spectrum.mean(axis=1, keepdims=True)))
+    correlation = np.fft.irfft(1 / (spectrum + NORM_FLOOR * spectrum.mean(axis=1, keepdims=True)))
     indices, scale = np.arange(basis.order), basis.taper * shrink[1:]
     toeplitz = correlation[:, np.abs(indices - indices[:, None])] * np.outer(scale, scale)
     polynomials = basis.polynomials(p)
     gram = np.einsum("pa,pb,pij->aibj", polynomials, polynomials, toeplitz, optimize=True) / len(p)
     gram = gram.reshape(basis.size, basis.size)
     gram += np.kron(basis.cancellation.T @ basis.cancellation, np.eye(basis.order))
-    return cholesky(gram + METRIC_FLOOR * np.trace(gram) / basis.size * np.eye(basis.size))
+    return cholesky(gram + NORM_FLOOR * np.trace(gram) / basis.size * np.eye(basis.size))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.allpass.design.basis import Basis
-from vdfstudio.structures.allpass.design.goal import Goal
+from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.design.linearised import starting_design
-from vdfstudio.structures.allpass.design.sqp import Descent
+from vdfstudio.structures.allpass.design.sqp import DampedSqp
 from vdfstudio.structures.allpass.figures import PEAK_DELAY, PEAK_PHASE
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import measure_error
@@ -16,7 +16,7 @@ from vdfstudio.structures.allpass.response.errors import Region
 from vdfstudio.structures.allpass.response.poles import largest_radius
 
 # Nearer to −1 a pole nears the circle, and the gain is lost to the radius limit.
-LOWEST_P = -0.8
+MIN_P = -0.8
 MIN_SHIFT = 0.1
 WORTHWHILE_GAIN = 2.0
 # Enough to come within some 10 % of the optimum, at half the cost of reaching it.
@@ -27,7 +27,7 @@ SMALL_ERROR = 1e-6
 
 @dataclass(frozen=True)
 class Shift:
-    """The figures of a certified filter of the same size, measured on the range `tuning`."""
+    """The metrics of a certified filter of the same size, measured on the range `tuning`."""
 
     tuning: tuple[float, float]
     metric: str
@@ -37,7 +37,7 @@ class Shift:
     radius: float
 
 
-def better_range(goal: Goal, filter: AllpassFilter, progress: Progress) -> Shift | None:
+def better_range(goal: AllpassGoal, filter: AllpassFilter, progress: Progress) -> Shift | None:
     """The shift that divides the peak error by `WORTHWHILE_GAIN` or more, if there is one.
 
     RMS errors are relative to p itself, so they do not compare between ranges.
@@ -54,7 +54,7 @@ def better_range(goal: Goal, filter: AllpassFilter, progress: Progress) -> Shift
         for region in regions
     }
     region = min(starts, key=lambda region: measure_error(starts[region], region, metric))
-    trial = Descent(replace(goal, region=region, limits={}), starts[region], progress).after(ROUNDS)
+    trial = DampedSqp(replace(goal, region=region, limits={}), starts[region], progress).after(ROUNDS)
     shifted = measure_error(trial, region, metric)
     if shifted * WORTHWHILE_GAIN > present:
         return None
@@ -72,5 +72,5 @@ def better_range(goal: Goal, filter: AllpassFilter, progress: Progress) -> Shift
 def _lower_regions(region: Region) -> list[Region]:
     """The range centred on 0, where the delay is exact, and the range as low as is sensible."""
     width = region.high - region.low
-    lows = sorted({round(max(-width / 2, LOWEST_P), 3), LOWEST_P})
+    lows = sorted({round(max(-width / 2, MIN_P), 3), MIN_P})
     return [Region(region.edge, low, low + width) for low in lows if low <= region.low - MIN_SHIFT]

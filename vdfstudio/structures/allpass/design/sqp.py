@@ -8,9 +8,9 @@ import numpy as np
 
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.allpass.design.basis import Basis
-from vdfstudio.structures.allpass.design.goal import Goal, Measured
+from vdfstudio.structures.allpass.design.goal import AllpassGoal, Measured
 from vdfstudio.structures.allpass.design.pole_bounds import PoleBound
-from vdfstudio.structures.allpass.design.step import LIMITS, POLES, LocalModel, Step
+from vdfstudio.structures.allpass.design.step import LIMITS, POLES, LocalModel, SqpStep
 from vdfstudio.structures.allpass.design.working_set import exchanged
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.response.stability import doubtful_p, is_certified
@@ -33,32 +33,32 @@ MAX_RETRIES, RETRY_DAMPING = 6, 8.0
 FIRST_TIE_BREAK, TIE_BREAK_DECAY, LAST_TIE_BREAK = 0.2, 0.45, 5e-4
 # Low maxima are constrained too: they are where the error rises when the high ones are pushed down.
 CONSTRAINED_SHARE = 0.01
-RETREAT_SHARES = (0.98, 0.9, 0.75, 0.5, 0.25)
+BACKTRACK_SHARES = (0.98, 0.9, 0.75, 0.5, 0.25)
 
 
-class Descent:
+class DampedSqp:
     """Iterates may stray past the limits. `best` never does, where the start is within them."""
 
     def __init__(
         self,
-        goal: Goal,
+        goal: AllpassGoal,
         start: AllpassFilter,
         progress: Progress,
-        least_damping: float = MIN_DAMPING,
+        min_damping: float = MIN_DAMPING,
         basis: Basis | None = None,
     ) -> None:
-        self.goal, self.progress, self._least_damping = goal, progress, least_damping
+        self.goal, self.progress, self._min_damping = goal, progress, min_damping
         self.basis = basis or Basis.over(goal.region, start.order, start.degree, goal.radius)
         self.best = self.current = Measured.of(start, goal, CONSTRAINED_SHARE)
-        self.aim = 0.0  # the value that the last step predicted
+        self.prediction = 0.0  # the value that the last step predicted
         self._scale = self.value
         self._points = dict(self.current.peaks)
         self._poles = PoleBound(goal.radius)
-        self._damping = max(FIRST_DAMPING, least_damping)
+        self._damping = max(FIRST_DAMPING, min_damping)
 
     @property
     def value(self) -> float:
-        return self.goal.value(self.best.figures)
+        return self.goal.value(self.best.metrics)
 
     def rounds(self) -> Iterator[int]:
         """Improve `best`, yielding the count of rounds done before each further one."""
@@ -74,15 +74,15 @@ class Descent:
                 break
             if self._only_reveals_poles(step):
                 continue
-            earlier_aim = self.aim
+            earlier_prediction = self.prediction
             self._take(step)
-            quiet = quiet + 1 if self._gained_little(step, earlier_aim, done) else 0
+            quiet = quiet + 1 if self._gained_little(step, earlier_prediction, done) else 0
             # A short step gains little even where there is more to gain.
             if quiet >= (1 if step.damping <= FREE_DAMPING else QUIET_ROUNDS):
                 return
             if done >= MAX_ROUNDS and self.best is self.current:
                 return
-        self._retreat()
+        self._backtrack()
 
     def after(self, rounds: int) -> AllpassFilter:
         """The best filter after at most this many rounds."""
@@ -91,14 +91,14 @@ class Descent:
                 break
         return self.best.filter
 
-    def _trusted_step(self, done: int) -> Step | None:
+    def _trusted_step(self, done: int) -> SqpStep | None:
         """A step that gains a fair part of what its model promises. Damping rises until one does."""
         tie_break = max(FIRST_TIE_BREAK * TIE_BREAK_DECAY**done, LAST_TIE_BREAK)
         model = LocalModel(
             self.goal,
             self.basis,
             self.current.filter,
-            self.current.figures,
+            self.current.metrics,
             self._points,
             self._poles,
             scale=self._scale,
@@ -107,55 +107,61 @@ class Descent:
         present = model.levels(self.current.filter)
         for _ in range(MAX_RETRIES):
             step = model.step(self._damping, self.progress)
-            weights = np.array([1.0, 1.5 * step.prices[LIMITS] + 0.1, self._poles.price])
+            weights = np.array([1.0, 1.5 * step.multipliers[LIMITS] + 0.1, self._poles.penalty])
             reached = model.levels(step.filter)
             promised, shortfall = weights @ (present - step.levels), weights @ (reached - step.levels)
             if shortfall <= 0.9 * promised + TOLERANCE / 10 and self._poles.allows(
                 reached[POLES], present[POLES]
             ):
                 factor = 0.2 if shortfall < promised / 4 else 1.0 if shortfall < 0.6 * promised else 2.0
-                self._damping = max(self._damping * factor, self._least_damping)
+                self._damping = max(self._damping * factor, self._min_damping)
                 return step
             self._damping *= RETRY_DAMPING
         return None
 
-    def _only_reveals_poles(self, step: Step) -> bool:
+    def _only_reveals_poles(self, step: SqpStep) -> bool:
         """The first step past the radius limit is not taken: it turns on the bounds, which need roots."""
         if self._poles.is_active or is_certified(step.filter, self.goal.tuning, self.goal.radius):
             return False
         self._poles = self._poles.activated(self.goal.region, self.basis.degree)
         return True
 
-    def _take(self, step: Step) -> None:
+    def _take(self, step: SqpStep) -> None:
         goal = self.goal
         suspect = doubtful_p(step.filter, goal.tuning, goal.radius) if self._poles.is_active else None
-        self._poles = self._poles.after(step.filter, suspect, step.prices[POLES], goal.region)
-        self.current, self.aim = Measured.of(step.filter, goal, CONSTRAINED_SHARE), step.value * self._scale
-        self._scale = min(max(self._scale, self.aim), goal.value(self.current.figures))
+        self._poles = self._poles.after(step.filter, suspect, step.multipliers[POLES], goal.region)
+        self.current, self.prediction = (
+            Measured.of(step.filter, goal, CONSTRAINED_SHARE),
+            step.value * self._scale,
+        )
+        self._scale = min(max(self._scale, self.prediction), goal.value(self.current.metrics))
         if suspect is None:
-            self._offer(self.current)
+            self._keep_if_better(self.current)
         self._points = {
             metric: exchanged(points, step.usage[metric], self.current.peaks[metric], self.basis, goal.region)
             for metric, points in self._points.items()
         }
 
-    def _offer(self, candidate: Measured) -> None:
-        if self.goal.rank(candidate.figures) < self.goal.rank(self.best.figures):
+    def _keep_if_better(self, candidate: Measured) -> None:
+        if self.goal.rank(candidate.metrics) < self.goal.rank(self.best.metrics):
             self.best = candidate
 
-    def _gained_little(self, step: Step, earlier_aim: float, done: int) -> bool:
-        widening = WIDENING_AT_RADIUS if step.prices[POLES] > 1e-3 else WIDENING
+    def _gained_little(self, step: SqpStep, earlier_prediction: float, done: int) -> bool:
+        widening = WIDENING_AT_RADIUS if step.multipliers[POLES] > 1e-3 else WIDENING
         is_near_miss = self.goal.wanted < self.value < self.goal.wanted * NEAR_MISS
         widening *= 0 if is_near_miss else max(self.basis.size / USUAL_SIZE, 1)
         slack = (TOLERANCE + widening * done) * self.value + self.goal.negligible
-        reachable = self.aim * (1 - step.prices[POLES] * self._poles.spare_margin)
-        return self.value - reachable < slack and abs(self.aim - earlier_aim) < 3 * slack
+        reachable = self.prediction * (1 - step.multipliers[POLES] * self._poles.spare_margin)
+        return self.value - reachable < slack and abs(self.prediction - earlier_prediction) < 3 * slack
 
-    def _retreat(self) -> None:
+    def _backtrack(self) -> None:
         """Where the last iterate is outside a limit, a filter on the way to it may still beat `best`."""
         inside, outside = self.best.filter.coefficients, self.current.filter.coefficients
-        for share in RETREAT_SHARES if self.best is not self.current else ():
+        for share in BACKTRACK_SHARES if self.best is not self.current else ():
             self.progress.check()
             between = AllpassFilter(inside + share * (outside - inside))
             if is_certified(between, self.goal.tuning, self.goal.radius):
-                self._offer(Measured.of(between, self.goal, CONSTRAINED_SHARE))
+                self._keep_if_better(Measured.of(between, self.goal, CONSTRAINED_SHARE))
+
+
+Descent = DampedSqp

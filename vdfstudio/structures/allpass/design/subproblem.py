@@ -20,21 +20,21 @@ STEP_BACK = 0.99
 class Subproblem:
     """Minimise Σ curvature·z²/2 + cost·z, with rows·z ≤ bounds.
 
-    Where there is a `bend`, zᵀ·bend·z/2 is added to the last row: that is why a QP library will not do.
+    Where there is a `quadratic`, zᵀ·quadratic·z/2 is added to the last row.
     """
 
     curvature: Array
     cost: Array
     rows: Array
     bounds: Array
-    bend: Array | None = None
+    quadratic: Array | None = None
 
     def constraints(self, point: Array) -> tuple[Array, Array]:
         """How far each constraint is over its bound, and the derivatives of that."""
         excess = self.rows @ point - self.bounds
-        if self.bend is None:
+        if self.quadratic is None:
             return excess, self.rows
-        slope, jacobian = self.bend @ point, self.rows.copy()
+        slope, jacobian = self.quadratic @ point, self.rows.copy()
         excess[-1] += point @ slope / 2
         jacobian[-1] += slope
         return excess, jacobian
@@ -77,8 +77,8 @@ class _Newton:
         self.primal, self.gradient = primal, gradient
         weighted = jacobian * np.sqrt(duals / slack)[:, None]
         matrix = weighted.T @ weighted
-        if problem.bend is not None:
-            matrix += duals[-1] * problem.bend
+        if problem.quadratic is not None:
+            matrix += duals[-1] * problem.quadratic
         diagonal = np.diag_indices_from(matrix)
         matrix[diagonal] = matrix[diagonal] * (1 + 1e-14) + problem.curvature
         self.factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)

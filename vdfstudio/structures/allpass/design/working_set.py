@@ -6,7 +6,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.structures.allpass.design.basis import Basis
-from vdfstudio.structures.allpass.metrics import Peaks
+from vdfstudio.structures.allpass.metrics import SignedPeaks
 from vdfstudio.structures.allpass.response.errors import Region
 
 # A point that uses this share of its bound binds, and always stays.
@@ -16,7 +16,9 @@ CELLS_PER_ORDER, CELLS_PER_DEGREE = 6, 4
 POINTS_PER_UNKNOWN, SPARE_POINTS = 3, 600
 
 
-def exchanged(points: Peaks, usage: Array, found: Peaks, basis: Basis, region: Region) -> Peaks:
+def exchanged(
+    points: SignedPeaks, usage: Array, found: SignedPeaks, basis: Basis, region: Region
+) -> SignedPeaks:
     """The maxima just `found`, and those old `points` that still tell the next step something."""
     omega, p = np.r_[found.omega, points.omega], np.r_[found.p, points.p]
     error, usage = np.r_[found.error, points.error], np.r_[np.full(len(found.p), np.inf), usage]
@@ -29,7 +31,7 @@ def exchanged(points: Peaks, usage: Array, found: Peaks, basis: Basis, region: R
     kept = np.union1d(newest, np.flatnonzero(usage > BINDING_USAGE))
     most = POINTS_PER_UNKNOWN * basis.size + SPARE_POINTS
     kept = np.sort(kept[np.argsort(-usage[kept], kind="stable")[:most]])
-    return Peaks(omega[kept], p[kept], error[kept])
+    return SignedPeaks(omega[kept], p[kept], error[kept])
 
 
 def _cell(position: Array, count: int) -> Array:

@@ -12,7 +12,7 @@ from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.spec import AllpassSpec
 
 # |A| is held above this share of its coefficients' sum, so that a pole on the circle gives finite errors.
-SMALLEST_MAGNITUDE = 1e-17
+MIN_MAGNITUDE = 1e-17
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Response:
     def _guarded(
         cls, omega: Array, p: Array, phasors: Array, plain: Array, ramped: Array, size: Array
     ) -> Response:
-        floor = SMALLEST_MAGNITUDE * size
+        floor = MIN_MAGNITUDE * size
         plain = np.where(np.abs(plain) < floor, floor, plain)
         return cls(omega, p, phasors, plain, ramped / plain)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from vdfstudio.numerics.quadrature import cosine_grid
-from vdfstudio.structures.farrow.response.region import Points, band_strips
+from vdfstudio.structures.farrow.response.region import RegionPoints, band_strips
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 POSITIONS = 201
@@ -19,14 +19,14 @@ def degree_bound(spec: FarrowSpec, taps: int, subfilters: int) -> float:
     This is what limits a filter with taps to spare. It is tried at each band edge that stands still.
     """
     edges = (
-        Points.join([strip.at(np.array([along]), cosine_grid(POSITIONS))])
+        RegionPoints.join([strip.at(np.array([along]), cosine_grid(POSITIONS))])
         for strip in band_strips(spec, taps, subfilters)
         for along in (0.0, 1.0)
     )
     return max((_polynomial_bound(edge, subfilters) for edge in edges if not np.ptp(edge.omega)), default=0.0)
 
 
-def _polynomial_bound(points: Points, subfilters: int) -> float:
+def _polynomial_bound(points: RegionPoints, subfilters: int) -> float:
     """Lawson's reweighting: under weights that sum to 1, the least RMS error never exceeds the least peak."""
     basis = points.weight[:, None] * chebyshev.chebvander(2 * points.position - 1, subfilters - 1)
     target = points.weight * points.ideal

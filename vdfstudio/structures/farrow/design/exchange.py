@@ -17,9 +17,9 @@ import numpy as np
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution, level_bound
 from vdfstudio.numerics.solvers import Solver
-from vdfstudio.structures.farrow.design.least_squares import Fit
+from vdfstudio.structures.farrow.design.least_squares import LeastSquaresFit
 from vdfstudio.structures.farrow.design.working_set import WorkingSet
-from vdfstudio.structures.farrow.response.region import Points, whole_strip
+from vdfstudio.structures.farrow.response.region import RegionPoints, whole_strip
 from vdfstudio.structures.farrow.response.series import NEAR_TOP, Series
 
 MAX_ROUNDS = 50
@@ -29,19 +29,19 @@ SPARE_POSITIONS = 4  # in the first set, beyond the one for each subfilter that 
 ADD_ABOVE = 0.9  # of the level: a maximum this high is likely to bind in the next round
 DROP_BELOW = 0.65  # of its bound
 DROP_CAUTION = 0.7  # shrinks DROP_BELOW after each round that went backwards, which rules out cycling
-FIRST_PRICE = 0.2  # of the squared error: a high one steadies the early rounds, which have few points
-PRICE_DECAY = 0.3
+FIRST_ENERGY_WEIGHT = 0.2  # of the squared error: a high one steadies the early rounds, which have few points
+ENERGY_WEIGHT_DECAY = 0.3
 GAP_SHARE = 0.08  # of the excess: solving a round more exactly than its points deserve is wasted
 GAP_DECAY = 0.4
 ENERGY_RESOLUTION = 3e-4  # of the squared error, where that is the criterion
 TIE_RESOLUTION = 0.05  # and where it only breaks ties between minimax filters
-SMALLEST_GAP = 1e-9
+MIN_GAP = 1e-9
 WARM_SHARE = 0.3  # of the excess: how far inside the cones the next round starts
 GAIN_MARGINS = (1e-7, 1e-4)  # the least and most, relatively, by which the points aim under the gain limit
 
 
 @dataclass(frozen=True)
-class Goal:
+class ExchangeGoal:
     """What to solve for. The peak error is pressed down to `peak_floor`, or ignored where that is None."""
 
     peak_floor: float | None = 0.0
@@ -50,11 +50,11 @@ class Goal:
     tolerance: float = 7e-4
     # The weight of the squared error beside the level. It picks the least among equal optima, keeps the
     # Cholesky factor regular where there are many, and costs the peak about 0.002 dB.
-    energy_price: float = 8e-3
+    energy_weight: float = 8e-3
 
 
 @dataclass(frozen=True)
-class Round:
+class ExchangeRound:
     """One round's filter, with its true peak error and gain; each is 0 where the goal ignores it."""
 
     series: Series
@@ -64,14 +64,14 @@ class Round:
     converged: bool
 
 
-class _Pace:
+class _Schedule:
     """How exactly the next round works. Early rounds are rough, since their points will be replaced."""
 
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: ExchangeGoal) -> None:
         self._goal = goal
-        self._final_price = 1.0 if goal.peak_floor is None else goal.energy_price
+        self._final_weight = 1.0 if goal.peak_floor is None else goal.energy_weight
         self._least_excess = math.inf
-        self.price = max(FIRST_PRICE, self._final_price)
+        self.energy_weight = max(FIRST_ENERGY_WEIGHT, self._final_weight)
         self.excess, self.gap, self.drop_below = 1.0, GAP_SHARE, DROP_BELOW
         self.is_final = self.is_fine = False
 
@@ -82,19 +82,19 @@ class _Pace:
         self.excess, self._least_excess = excess, min(self._least_excess, excess)
         # The squared error is a small part of the objective, so it takes a small gap to resolve it.
         resolution = TIE_RESOLUTION if self._goal.peak_floor == 0 else ENERGY_RESOLUTION
-        needed_gap = max(resolution * self._final_price * energy, SMALLEST_GAP)
+        needed_gap = max(resolution * self._final_weight * energy, MIN_GAP)
         gap = min(self.gap * GAP_DECAY, GAP_SHARE * excess)
         if excess - self.gap <= self._goal.tolerance:  # the points are good already
-            self.price, gap = self._final_price, 0.0
-        self.price = max(self._final_price, self.price * PRICE_DECAY)
-        self.is_final = self.price == self._final_price and gap <= needed_gap
+            self.energy_weight, gap = self._final_weight, 0.0
+        self.energy_weight = max(self._final_weight, self.energy_weight * ENERGY_WEIGHT_DECAY)
+        self.is_final = self.energy_weight == self._final_weight and gap <= needed_gap
         self.gap = max(gap, min(needed_gap, GAP_SHARE * self._goal.tolerance))
 
 
 class Exchange:
     """Iterate over it for the rounds; the last has converged, unless `MAX_ROUNDS` were too few."""
 
-    def __init__(self, fit: Fit, goal: Goal, solver: Solver, progress: Progress) -> None:
+    def __init__(self, fit: LeastSquaresFit, goal: ExchangeGoal, solver: Solver, progress: Progress) -> None:
         self._fit, self._goal, self._solver, self._progress = fit, goal, solver, progress
         self._error_strips = [] if goal.peak_floor is None else fit.strips
         self._gain_strips = [whole_strip(fit.taps, fit.subfilters, fit.upper_half)] if goal.gain_limit else []
@@ -102,31 +102,35 @@ class Exchange:
         shortfall = max(fit.largest_gain - (goal.gain_limit or math.inf), 0.0) * fit.rms_weight
         self._scale = max(PEAK_TO_RMS * fit.rms, goal.peak_floor or 0.0, shortfall, fit.error_floor)
 
-    def __iter__(self) -> Iterator[Round]:
-        points, pace = self._first_points(), _Pace(self._goal)
+    def __iter__(self) -> Iterator[ExchangeRound]:
+        points, schedule = self._first_points(), _Schedule(self._goal)
         for _ in range(MAX_ROUNDS):
-            problem, solution = self._solve(points, pace)
-            latest, added = self._survey(pace)
-            if latest.converged and not pace.is_fine:
-                pace.is_fine = True
-                latest, added = self._survey(pace)
+            problem, solution = self._solve(points, schedule)
+            latest, added = self._find_maxima(schedule)
+            if latest.converged and not schedule.is_fine:
+                schedule.is_fine = True
+                latest, added = self._find_maxima(schedule)
             yield latest
             if latest.converged:
                 return
-            pace.advance(latest.excess, (self._rms() / self._scale) ** 2)
+            schedule.advance(latest.excess, (self._rms() / self._scale) ** 2)
             bounds = problem.allowance + problem.share * solution.level
-            kept = np.abs(problem.error(solution.y)) >= pace.drop_below * bounds
+            kept = np.abs(problem.error(solution.y)) >= schedule.drop_below * bounds
             kept[0] = True  # the floor
             points = WorkingSet.join([points._replace(multipliers=solution.multipliers.T).only(kept), *added])
 
     def lower_bound(self) -> float:
         """A peak error that no filter of this size can beat under the gain limit, from the latest round."""
-        points, solution, scale, price = self._latest
-        problem = points.problem(scale, 0.0, (self._goal.gain_limit or 0.0) * self._fit.rms_weight, price)
+        points, solution, scale, energy_weight = self._latest
+        problem = points.problem(
+            scale, 0.0, (self._goal.gain_limit or 0.0) * self._fit.rms_weight, energy_weight
+        )
         multipliers = np.r_[0.0, solution.multipliers[0, 1:]]
-        # The mean square is one more weighting of the errors, and the one that the price stood for.
-        energy = [math.sqrt(price) * np.c_[rows, offset / scale] for rows, offset in self._fit.energy_rows()]
-        return scale * level_bound(problem, multipliers, solution.level, energy, price)
+        # The mean square is one more weighting of the errors, and the one that the weight stood for.
+        energy = [
+            math.sqrt(energy_weight) * np.c_[rows, offset / scale] for rows, offset in self._fit.energy_rows()
+        ]
+        return scale * level_bound(problem, multipliers, solution.level, energy, energy_weight)
 
     def _first_points(self) -> WorkingSet:
         fit = self._fit
@@ -135,49 +139,56 @@ class Exchange:
             if strips:
                 grids = [strip.grid(START_DENSITY, fit.subfilters + SPARE_POSITIONS) for strip in strips]
                 peaks, _ = fit.series().peaks(strips, share=0.2, tolerance=1.0)
-                sets.append(WorkingSet.at(fit, Points.join([*grids, peaks]), is_gain))
+                sets.append(WorkingSet.at(fit, RegionPoints.join([*grids, peaks]), is_gain))
         return WorkingSet.join(sets)
 
-    def _solve(self, points: WorkingSet, pace: _Pace) -> tuple[ConeProblem, ConeSolution]:
+    def _solve(self, points: WorkingSet, schedule: _Schedule) -> tuple[ConeProblem, ConeSolution]:
         """Solve on the points, and take the solution's level (or its RMS error) as the next scale."""
-        scale, self._aim = self._scale, self._gain_aim()
+        scale, self._gain_target = self._scale, self._tightened_gain_limit()
         problem = points.problem(
-            scale, self._goal.peak_floor or 0.0, self._aim * self._fit.rms_weight, pace.price
+            scale,
+            self._goal.peak_floor or 0.0,
+            self._gain_target * self._fit.rms_weight,
+            schedule.energy_weight,
         )
         start = ConeSolution(self._y / scale, 1.0 if self._error_strips else 0.0, points.multipliers.T)
-        solution = self._solver.solve(problem, start, WARM_SHARE * pace.excess, pace.gap, self._progress)
-        self._latest = points, solution, scale, pace.price
+        solution = self._solver.solve(
+            problem, start, WARM_SHARE * schedule.excess, schedule.gap, self._progress
+        )
+        self._latest = points, solution, scale, schedule.energy_weight
         self._y = scale * solution.y
         self._scale = max(scale * solution.level if self._error_strips else self._rms(), self._fit.error_floor)
-        # The price and the gap are relative to the scale, so they count only if it was about right.
+        # The weight and the gap are relative to the scale, so they count only if it was about right.
         self._was_scaled = 0.5 < self._scale / scale < 2
         return problem, solution
 
     def _rms(self) -> float:
         return math.hypot(self._fit.rms, float(np.linalg.norm(self._y)))
 
-    def _survey(self, pace: _Pace) -> tuple[Round, list[WorkingSet]]:
+    def _find_maxima(self, schedule: _Schedule) -> tuple[ExchangeRound, list[WorkingSet]]:
         """The latest filter's true maxima, and constraints at those that come near their bounds."""
         goal, series = self._goal, self._fit.series(self._y)
         # While the excess is large the peaks will move again, and need not be found exactly.
-        error_tolerance = max(goal.tolerance / 20, pace.excess**2 / 50)
+        error_tolerance = max(goal.tolerance / 20, schedule.excess**2 / 50)
         searches = (
             (self._error_strips, self._scale, error_tolerance, False),
-            (self._gain_strips, self._aim, GAIN_MARGINS[0] / 100, True),
+            (self._gain_strips, self._gain_target, GAIN_MARGINS[0] / 100, True),
         )
         highest, overshoot, added = [0.0, 0.0], 0.0, []
         for strips, bound, tolerance, is_gain in searches:
             if strips:
-                peaks, heights = series.peaks(strips, NEAR_TOP, tolerance, bound, pace.is_fine)
+                peaks, heights = series.peaks(strips, NEAR_TOP, tolerance, bound, schedule.is_fine)
                 highest[is_gain] = float(heights.max())
                 overshoot = max(overshoot, highest[is_gain] / bound - 1)
                 added.append(WorkingSet.at(self._fit, peaks[heights > ADD_ABOVE * bound], is_gain))
-        (peak, gain), excess = highest, min(overshoot + pace.gap, 1.0)
+        (peak, gain), excess = highest, min(overshoot + schedule.gap, 1.0)
         holds = excess <= goal.tolerance and gain <= (goal.gain_limit or math.inf)
-        return Round(series, peak, gain, excess, holds and pace.is_final and self._was_scaled), added
+        return ExchangeRound(
+            series, peak, gain, excess, holds and schedule.is_final and self._was_scaled
+        ), added
 
-    def _gain_aim(self) -> float:
-        """A hair under the limit. Where the limit binds in a passband, the hair adds to the error."""
+    def _tightened_gain_limit(self) -> float:
+        """Just under the limit. Where the limit binds in a passband, the margin adds to the error."""
         limit = self._goal.gain_limit
         if limit is None:
             return 0.0

@@ -19,7 +19,7 @@ from vdfstudio.core.laws import law_range
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.factors import triangular_factor
 from vdfstudio.structures.farrow.design.exactness import Conditions, conditions
-from vdfstudio.structures.farrow.response.region import Points, Strip, band_strips
+from vdfstudio.structures.farrow.response.region import RegionPoints, Strip, band_strips
 from vdfstudio.structures.farrow.response.series import Series, half_waves
 from vdfstudio.structures.farrow.response.symmetry import centred_signs, is_alternating, is_linear_phase
 from vdfstudio.structures.farrow.spec import FarrowSpec
@@ -83,13 +83,13 @@ class Whitened:
     energy_rows: Array
     energy_offset: Array
 
-    def rows(self, points: Points) -> tuple[Array, Array]:
+    def rows(self, points: RegionPoints) -> tuple[Array, Array]:
         """This half of the error at flat `points` is rows @ y + offset."""
         rows = self.half.rows(points.position, points.weight[:, None] * self.half.waves(points.omega))
         return rows @ self.axes, rows @ self.centre - points.weight * self.half.part_of(points.ideal)
 
 
-class Fit:
+class LeastSquaresFit:
     """The least-squares fit at one size. Any other filter of that size is a vector y; the fit is y = 0."""
 
     def __init__(self, spec: FarrowSpec, taps: int, subfilters: int, progress: Progress) -> None:
@@ -100,8 +100,8 @@ class Fit:
         exact = conditions(spec, taps, subfilters)
         signs = centred_signs(spec, taps, subfilters)
         halves = [Half(sign, taps, np.flatnonzero(signs != -sign)) for sign in (1, -1)]
-        nodes = _Nodes(self.strips)
-        triangles = [_Triangle(half, nodes, exact, progress) for half in halves]
+        nodes = _BandNodes(self.strips)
+        triangles = [_ReducedProblem(half, nodes, exact, progress) for half in halves]
         self.is_constrained = bool(exact)
         self.largest_gain, self.rms_weight = nodes.largest_gain, float(np.linalg.norm(nodes.weight))
         self.least_weight = min(law_range(band.weight)[0] for band in spec.band)
@@ -113,7 +113,7 @@ class Fit:
         self.rms = math.sqrt(sum(offset @ offset for _, offset in self.energy_rows()))
         self._bases = [half.basis() for half in halves]
 
-    def error_rows(self, points: Points) -> tuple[Array, Array, Array]:
+    def error_rows(self, points: RegionPoints) -> tuple[Array, Array, Array]:
         """The rows of the real and of the imaginary error at flat `points`, and the fit's own error there."""
         (real, real_offset), (imaginary, imaginary_offset) = (half.rows(points) for half in self.halves)
         return real, imaginary, real_offset + 1j * imaginary_offset
@@ -132,7 +132,7 @@ class Fit:
         return Series(rows)
 
 
-class _Nodes:
+class _BandNodes:
     """Gauss nodes of all the bands, one row to a position, weighted to give the mean squared error."""
 
     def __init__(self, strips: Sequence[Strip]) -> None:
@@ -146,16 +146,16 @@ class _Nodes:
         self.largest_gain = float(np.abs(self.ideal).max()) or 1.0
 
 
-class _Triangle:
-    """One half's problem reduced to min ‖factor @ (free, −1)‖, for coefficients anchor + freedom @ free."""
+class _ReducedProblem:
+    """One half as min ‖factor @ (free, −1)‖, for coefficients particular + null_space @ free."""
 
-    def __init__(self, half: Half, nodes: _Nodes, exact: Sequence[Conditions], progress: Progress) -> None:
+    def __init__(self, half: Half, nodes: _BandNodes, exact: Sequence[Conditions], progress: Progress) -> None:
         self.half = half
         self.factor = _reduced(half, nodes, progress)
-        self.anchor, self.freedom = _exact_subspace(half, exact, len(self.factor) - 1)
-        if self.freedom is not None:
+        self.particular, self.null_space = _exact_subspace(half, exact, len(self.factor) - 1)
+        if self.null_space is not None:
             rows, target = self.factor[:, :-1], self.factor[:, -1]
-            self.factor = triangular_factor(np.c_[rows @ self.freedom, target - rows @ self.anchor])
+            self.factor = triangular_factor(np.c_[rows @ self.null_space, target - rows @ self.particular])
         self.least_error = float(self.factor[-1, -1] ** 2)
 
     def whitened(self, ridge: float) -> Whitened:
@@ -163,12 +163,12 @@ class _Triangle:
         factor = triangular_factor(np.vstack([self.factor, ridge * np.eye(free, free + 1)]))
         solved = linalg.solve_triangular(factor[:-1, :-1], np.c_[np.eye(free), factor[:-1, -1]])
         energy = self.factor[:, :-1] @ solved
-        solved = solved if self.freedom is None else self.freedom @ solved
-        centre, axes = self.anchor + solved[:, -1], np.ascontiguousarray(solved[:, :-1])
+        solved = solved if self.null_space is None else self.null_space @ solved
+        centre, axes = self.particular + solved[:, -1], np.ascontiguousarray(solved[:, :-1])
         return Whitened(self.half, centre, axes, energy[:, :-1], energy[:, -1] - self.factor[:, -1])
 
 
-def _reduced(half: Half, nodes: _Nodes, progress: Progress) -> Array:
+def _reduced(half: Half, nodes: _BandNodes, progress: Progress) -> Array:
     """The triangular factor of [rows, targets] over all the nodes."""
     width = len(half.basis())
     size = width * len(half.degrees) + 1

@@ -11,13 +11,13 @@ from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.response.symmetry import row_signs
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
-DUST = 1e-14  # of the largest tap: what rounding leaves of a coefficient that is exactly 0 or ±1
+ROUND_OFF = 1e-14  # of the largest tap: what rounding leaves of a coefficient that is exactly 0 or ±1
 
 
 def stored_filter(spec: FarrowSpec, series: Series) -> FarrowFilter:
     """The filter as it is delivered, with mirrored rows mirrored to the last bit."""
     subfilters, taps = series.rows.shape
-    rows = _without_dust(_chebyshev_powers(subfilters).T @ series.rows)
+    rows = _without_round_off(_chebyshev_powers(subfilters).T @ series.rows)
     if spec.variable == "raw":
         rows = _raw_powers(spec, subfilters).T @ rows
         if not np.abs(rows).max() <= LARGEST_COEFFICIENT:
@@ -26,9 +26,9 @@ def stored_filter(spec: FarrowSpec, series: Series) -> FarrowFilter:
     return FarrowFilter(np.where(signs, (rows + signs * rows[:, ::-1]) / 2, rows) + 0.0)
 
 
-def _without_dust(rows: Array) -> Array:
+def _without_round_off(rows: Array) -> Array:
     whole = np.rint(rows)
-    return np.where(np.abs(rows - whole) <= DUST * np.abs(rows).max(), whole, rows)
+    return np.where(np.abs(rows - whole) <= ROUND_OFF * np.abs(rows).max(), whole, rows)
 
 
 def _chebyshev_powers(count: int) -> Array:

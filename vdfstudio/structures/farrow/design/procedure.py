@@ -7,9 +7,10 @@ import math
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.units import decibels
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.solvers import Solver
-from vdfstudio.structures.farrow.design.criteria import Result, SizedProblem
+from vdfstudio.structures.farrow.design.criteria import SizedDesign, SizedProblem
 from vdfstudio.structures.farrow.design.exactness import check_gain_limit, whole_delays
 from vdfstudio.structures.farrow.design.lagrange import exact_subfilters, lagrange_series
 from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
@@ -17,7 +18,6 @@ from vdfstudio.structures.farrow.design.powers import stored_filter
 from vdfstudio.structures.farrow.design.size_limits import check_size, unknowns
 from vdfstudio.structures.farrow.design.sizing import SizeSearch
 from vdfstudio.structures.farrow.filter import FarrowFilter
-from vdfstudio.structures.farrow.metrics import decibels
 from vdfstudio.structures.farrow.response.region import band_strips, whole_strip
 from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.spec import FarrowSpec
@@ -38,7 +38,7 @@ REMEDIES = {
 OWN_PEAKS = {"least-squares": "the least-squares peak", "lagrange": "Lagrange's peak"}
 
 
-def design_farrow(spec: FarrowSpec, progress: Progress) -> Outcome:
+def design_farrow(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
     """Raises `UnreachableError`, with the nearest miss, where a limit cannot be met."""
     if not spec.band:
         raise InputError("is missing; add a [[band]] table with low and high", "band")
@@ -48,7 +48,7 @@ def design_farrow(spec: FarrowSpec, progress: Progress) -> Outcome:
     return outcome
 
 
-def _interpolate(spec: FarrowSpec, progress: Progress) -> Outcome:
+def _interpolate(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
     filter = stored_filter(spec, lagrange_series(spec, progress))
     needed = exact_subfilters(spec, filter.taps)
     if filter.subfilters >= needed:
@@ -59,7 +59,7 @@ def _interpolate(spec: FarrowSpec, progress: Progress) -> Outcome:
     return Outcome(filter, warnings=(f"{shortfall}; with {filter.subfilters} it is approximated.",))
 
 
-def _optimize(spec: FarrowSpec, progress: Progress) -> Outcome:
+def _optimize(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
     check_gain_limit(spec)
     solver, sized = Solver(spec.solver), spec
     if spec.taps is None or spec.subfilters is None:
@@ -74,17 +74,17 @@ def _optimize(spec: FarrowSpec, progress: Progress) -> Outcome:
 
 def _with_size(spec: FarrowSpec, solver: Solver, progress: Progress) -> FarrowSpec:
     """The spec at the cheapest size that meets its limit, or else at a size that shows how near it gets."""
-    aim = spec
+    relaxed = spec
     if (obstacle := worst_obstacle(spec).error) >= spec.peak_limit:
-        aim = spec.model_copy(update={"peak_limit_db": decibels(obstacle) + NEARLY_DB})
-    size, is_enough = SizeSearch(aim, solver, progress).run()
+        relaxed = spec.model_copy(update={"peak_limit_db": decibels(obstacle) + NEARLY_DB})
+    size, is_enough = SizeSearch(relaxed, solver, progress).run()
     sized = spec.replace(taps=size.length, subfilters=size.rows)
     if is_enough or unknowns(sized) <= MAX_FOR_A_MISS:
         return sized
     return sized.replace(criterion="least-squares")  # nobody should wait minutes for a known failure
 
 
-def _notes(spec: FarrowSpec, solver: Solver, result: Result) -> tuple[str, ...]:
+def _notes(spec: FarrowSpec, solver: Solver, result: SizedDesign) -> tuple[str, ...]:
     notes = ["The dense solver failed on a step, and cvxpy took it over."] if solver.fell_back else []
     if result.lower_bound is None and spec.criterion == "minimax" and spec.peak_limit_db is None:
         notes.append("The error is as low as double precision can design for; a smaller filter may do.")
@@ -97,11 +97,11 @@ def _peak(spec: FarrowSpec, filter: FarrowFilter) -> float:
     return Series.of(spec, filter).peak(band_strips(spec, filter.taps, filter.subfilters))
 
 
-def _loses_precision(spec: FarrowSpec, filter: FarrowFilter, result: Result) -> bool:
+def _loses_precision(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign) -> bool:
     return spec.variable == "raw" and _peak(spec, filter) > ROUNDING_LOSS * result.peak + 1e-13
 
 
-def _warnings(spec: FarrowSpec, filter: FarrowFilter, result: Result) -> tuple[str, ...]:
+def _warnings(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign) -> tuple[str, ...]:
     warnings = []
     if not result.converged:
         warnings.append("The optimizer stopped before it converged, so a slightly better filter may exist.")
@@ -119,14 +119,14 @@ def _text(level_db: float) -> str:
     return f"{level_db:.2f} dB"
 
 
-def _check_limits(spec: FarrowSpec, outcome: Outcome) -> None:
+def _check_limits(spec: FarrowSpec, outcome: Outcome[FarrowFilter]) -> None:
     filter = outcome.filter
     if spec.peak_limit_db is not None and (peak := decibels(_peak(spec, filter))) > spec.peak_limit_db:
         chosen = spec.criterion != "lagrange" and not (spec.taps and spec.subfilters)
         remedy = REMEDIES["search" if chosen else spec.criterion.replace("peak-constrained", "minimax")]
         if (obstacle := worst_obstacle(spec)).error >= spec.peak_limit:
             remedy = obstacle.cause
-        # Rounded up, so that the figure can be typed in as the limit.
+        # Rounded up, so that the value can be typed in as the limit.
         reached = _text(math.ceil(100 * peak) / 100)
         best = "the best found" if chosen else OWN_PEAKS.get(spec.criterion, "the best reachable")
         raise UnreachableError(

@@ -20,11 +20,11 @@ QUICK_TAPS = 160  # past this, finding the peaks takes longer than solving
 QUICK_SEARCH_DB, QUICK_SEARCH_TAPS = -90.0, 40
 
 
-def most_taps(spec: FarrowSpec, subfilters: int) -> int:
-    return min(MAX_DESIGNED_TAPS, _most_coefficients(spec) // subfilters)
+def max_taps(spec: FarrowSpec, subfilters: int) -> int:
+    return min(MAX_DESIGNED_TAPS, _max_coefficients(spec) // subfilters)
 
 
-def _most_coefficients(spec: FarrowSpec) -> int:
+def _max_coefficients(spec: FarrowSpec) -> int:
     uses_solver = spec.criterion != "least-squares" or spec.gain_limit is not None
     return MAX_CVXPY_COEFFICIENTS if spec.solver == "cvxpy" and uses_solver else MAX_DESIGNED_COEFFICIENTS
 
@@ -51,7 +51,7 @@ def check_size(spec: FarrowSpec) -> None:
             f"the limit is {MAX_DESIGNED_COEFFICIENTS}, so lower either",
             "taps",
         )
-    if taps * subfilters > _most_coefficients(spec):
+    if taps * subfilters > _max_coefficients(spec):
         raise InputError(
             f'cvxpy takes up to {MAX_CVXPY_COEFFICIENTS} coefficients, not {taps * subfilters}; use "auto"',
             "solver",

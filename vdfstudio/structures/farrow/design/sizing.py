@@ -18,7 +18,7 @@ from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.bisection import Size, cheapest_size
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.structures.farrow.design.criteria import SizedProblem
-from vdfstudio.structures.farrow.design.size_limits import most_taps
+from vdfstudio.structures.farrow.design.size_limits import max_taps
 from vdfstudio.structures.farrow.spec import EDGE_TOLERANCE, MAX_DESIGNED_TAPS, MAX_SUBFILTERS, FarrowSpec
 
 GROWTH = 1.4  # of the taps at each step
@@ -91,10 +91,10 @@ class SizeSearch:
             is_odd = abs((float(law_at(spec.delay_offset or 0.0, 0.5)) + 0.5) % 1 - 0.5) <= 0.25
             taps = 2 * math.ceil(min(reach, MAX_DESIGNED_TAPS)) + 4 + is_odd
         subfilters = spec.subfilters or 1
-        return Size(spec.taps or min(taps, most_taps(spec, subfilters)), subfilters)
+        return Size(spec.taps or min(taps, max_taps(spec, subfilters)), subfilters)
 
     def _next_size(self, size: Size, stalled: bool) -> Size | None:
-        room = (most_taps(self._spec, size.rows) - size.length) // 2
+        room = (max_taps(self._spec, size.rows) - size.length) // 2
         taps = size.length + 2 * min(math.ceil(size.length * (GROWTH - 1) / 2), room)
         longer, deeper = Size(taps, size.rows), Size(size.length, size.rows + 1)
         both = Size(taps, size.rows + 1)
@@ -106,7 +106,7 @@ class SizeSearch:
     def _is_allowed(self, size: Size) -> bool:
         spec = self._spec
         as_given = size == (spec.taps or size.length, spec.subfilters or size.rows)
-        return as_given and size.rows <= MAX_SUBFILTERS and size.length <= most_taps(spec, size.rows)
+        return as_given and size.rows <= MAX_SUBFILTERS and size.length <= max_taps(spec, size.rows)
 
     def _problem(self, size: Size) -> SizedProblem:
         if self._latest is None or self._latest[0] != size:

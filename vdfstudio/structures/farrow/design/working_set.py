@@ -10,8 +10,8 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.cone_problem import ConeProblem
-from vdfstudio.structures.farrow.design.least_squares import Fit
-from vdfstudio.structures.farrow.response.region import Points
+from vdfstudio.structures.farrow.design.least_squares import LeastSquaresFit
+from vdfstudio.structures.farrow.response.region import RegionPoints
 
 
 class WorkingSet(NamedTuple):
@@ -24,7 +24,7 @@ class WorkingSet(NamedTuple):
     multipliers: Array
 
     @classmethod
-    def at(cls, fit: Fit, points: Points, is_gain: bool) -> WorkingSet:
+    def at(cls, fit: LeastSquaresFit, points: RegionPoints, is_gain: bool) -> WorkingSet:
         if is_gain:  # weighted like the errors, so that both are of one size
             points = replace(points, weight=points.weight * fit.rms_weight)
         return cls(*fit.error_rows(points), np.full(len(points), is_gain), np.zeros((len(points), 3)))
@@ -45,7 +45,7 @@ class WorkingSet(NamedTuple):
         )
 
     @classmethod
-    def floor(cls, fit: Fit) -> WorkingSet:
+    def floor(cls, fit: LeastSquaresFit) -> WorkingSet:
         """The first row of every set: an error of zero, whose bound 0 ≤ level − floor holds the level up."""
         zero = np.zeros(1)
-        return cls.at(fit, Points(zero, zero, zero, zero), is_gain=False)
+        return cls.at(fit, RegionPoints(zero, zero, zero, zero), is_gain=False)

@@ -25,7 +25,7 @@ _SURVEY = 2 * cosine_grid(_SURVEY_STEPS + 1) - 1
 
 
 @dataclass(frozen=True)
-class Points:
+class RegionPoints:
     """Points of the region, at each of which the error is weight · (H − ideal). The arrays broadcast."""
 
     omega: Array
@@ -36,14 +36,14 @@ class Points:
     def __len__(self) -> int:
         return len(self.omega)
 
-    def __getitem__(self, chosen: Array | slice) -> Points:
-        return Points(self.omega[chosen], self.position[chosen], self.weight[chosen], self.ideal[chosen])
+    def __getitem__(self, chosen: Array | slice) -> RegionPoints:
+        return RegionPoints(self.omega[chosen], self.position[chosen], self.weight[chosen], self.ideal[chosen])
 
     @staticmethod
-    def join(parts: Iterable[Points]) -> Points:
+    def join(parts: Iterable[RegionPoints]) -> RegionPoints:
         """All the points, in flat arrays."""
         spread = [np.broadcast_arrays(part.omega, part.position, part.weight, part.ideal) for part in parts]
-        return Points(*(np.concatenate(field, axis=None) for field in zip(*spread, strict=True)))
+        return RegionPoints(*(np.concatenate(field, axis=None) for field in zip(*spread, strict=True)))
 
 
 class Strip:
@@ -76,14 +76,14 @@ class Strip:
             value = value * variable + coefficient
         return value
 
-    def at(self, along: Array, across: Array) -> Points:
+    def at(self, along: Array, across: Array) -> RegionPoints:
         """The arrays are no larger than they need be: with fixed edges, ω has the shape of `along`."""
         position = self._start + (1 - self._start) * across
         variable = 2 * position - 1
         low, high, gain, weight, offset = (self._law(which, variable) for which in range(5))
         omega = low + (high - low) * along
         ideal = gain * np.exp(-1j * (omega * offset)) if self._has_phase else gain + 0j
-        return Points(omega, position, weight, ideal)
+        return RegionPoints(omega, position, weight, ideal)
 
     def grid_counts(self, density: float) -> tuple[int, int]:
         """Sizes of cosine grids, along the band and in δ, with `density` points to a ripple of the error."""
@@ -94,9 +94,9 @@ class Strip:
         ripples *= math.sqrt(1 - self._start)
         return along, min(math.ceil(density * ripples) + 1, MAX_POSITIONS)
 
-    def grid(self, density: float, most_positions: int = MAX_POSITIONS) -> Points:
+    def grid(self, density: float, max_positions: int = MAX_POSITIONS) -> RegionPoints:
         along, across = self.grid_counts(density)
-        return self.at(cosine_grid(along)[None, :], cosine_grid(min(across, most_positions))[:, None])
+        return self.at(cosine_grid(along)[None, :], cosine_grid(min(across, max_positions))[:, None])
 
     def position_nodes(self) -> int:
         """Gauss nodes in δ that integrate the squared error exactly."""
@@ -104,7 +104,7 @@ class Strip:
         count = self._degree + 2 * self._edge_degree + nodes_for_phase(phase)
         return 1 if self._is_constant else min(count, MAX_POSITIONS)
 
-    def quadrature(self, position_nodes: int | None = None) -> tuple[Points, Array]:
+    def quadrature(self, position_nodes: int | None = None) -> tuple[RegionPoints, Array]:
         """Gauss nodes, one row to a position, and their weights for ∫∫ dω d(position)."""
         along, along_weights = gauss_nodes(nodes_for_phase(self._phase_along) + 2)
         across, across_weights = gauss_nodes(position_nodes or self.position_nodes())
@@ -115,7 +115,7 @@ class Strip:
 
 
 def law_degree(law: Array) -> int:
-    """The degree without the rounding dust that fitting leaves, as on [0.2, 0.3, 0.4]."""
+    """The degree without the round-off that fitting leaves, as on [0.2, 0.3, 0.4]."""
     significant = np.flatnonzero(np.abs(law) > 1e-14 * np.abs(law).max())
     return int(significant[-1]) if len(significant) else 0
 
@@ -134,19 +134,11 @@ def whole_strip(taps: int, subfilters: int, upper_half: bool = False) -> Strip:
     return Strip([np.array([value]) for value in (0.0, np.pi, 0.0, 1.0, 0.0)], taps, subfilters, upper_half)
 
 
-def quadrature(spec: FarrowSpec, taps: int, subfilters: int) -> tuple[Points, Array]:
-    """Flat nodes and weights with which Σ weight · |error|² is the squared error ∫∫ dω dδ."""
-    nodes, weights = zip(*(strip.quadrature() for strip in band_strips(spec, taps, subfilters)), strict=True)
-    return Points.join(nodes), np.concatenate(weights, axis=None) * (spec.tuning[1] - spec.tuning[0])
-
-
-def grid(spec: FarrowSpec, taps: int, subfilters: int, density: float) -> Points:
-    """A flat grid over every band, with about `density` points to a ripple in each direction."""
-    return Points.join(strip.grid(density) for strip in band_strips(spec, taps, subfilters))
-
-
-def error_rows(spec: FarrowSpec, taps: int, subfilters: int, points: Points) -> tuple[Array, Array]:
+def error_rows(spec: FarrowSpec, taps: int, subfilters: int, points: RegionPoints) -> tuple[Array, Array]:
     """Complex rows and targets: the error at flat `points` is rows @ coefficients.ravel() − targets."""
     powers = polynomial.polyvander(spec.variable_at(points.position), subfilters - 1)
     waves = points.weight[:, None] * np.exp(-1j * np.outer(points.omega, np.arange(taps) - (taps - 1) / 2))
     return (powers[:, :, None] * waves[:, None, :]).reshape(len(points), -1), points.weight * points.ideal
+
+
+Points = RegionPoints

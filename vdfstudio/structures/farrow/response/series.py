@@ -13,7 +13,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.peaks import Surface, refined_peaks
 from vdfstudio.numerics.quadrature import cosine_grid
 from vdfstudio.structures.farrow.filter import FarrowFilter
-from vdfstudio.structures.farrow.response.region import Points, Strip
+from vdfstudio.structures.farrow.response.region import RegionPoints, Strip
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 GRID_DENSITY = 4.0  # points to a ripple: the grid then reads every peak to within about 15 %
@@ -22,7 +22,7 @@ GRID_DENSITY = 4.0  # points to a ripple: the grid then reads every peak to with
 FINE_DENSITY, FINE_BUDGET = 8.0, 1_000_000
 NEAR_TOP = 0.8  # so a grid maximum under this share of the highest cannot be the true peak
 BLOCK_ENTRIES = 1 << 16  # of the table of powers of z, so that it stays in the cache
-LARGEST_TAP = 1e100  # keeps the figures of an absurd imported filter finite
+MAX_TAP = 1e100  # keeps the metrics of an absurd imported filter finite
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class Series:
     def of(cls, spec: FarrowSpec, filter: FarrowFilter) -> Series:
         nodes = chebyshev.chebpts1(filter.subfilters)
         with np.errstate(over="ignore", invalid="ignore"):
-            taps = np.nan_to_num(filter.taps_at(spec.variable_at((nodes + 1) / 2)), nan=LARGEST_TAP)
+            taps = np.nan_to_num(filter.taps_at(spec.variable_at((nodes + 1) / 2)), nan=MAX_TAP)
         basis = chebyshev.chebvander(nodes, filter.subfilters - 1)
-        return cls(np.linalg.solve(basis, np.clip(taps, -LARGEST_TAP, LARGEST_TAP)))
+        return cls(np.linalg.solve(basis, np.clip(taps, -MAX_TAP, MAX_TAP)))
 
     def response(self, omega: Array, position: Array) -> Array:
         """H, with its phase relative to the middle of the taps. The arguments broadcast."""
@@ -64,7 +64,7 @@ class Series:
             spectra.imag[:, start : start + block] = sums[subfilters:, 1::2]
         return spectra
 
-    def error(self, points: Points) -> Array:
+    def error(self, points: RegionPoints) -> Array:
         return points.weight * np.abs(self.response(points.omega, points.position) - points.ideal)
 
     def surface(self, strip: Strip) -> Surface:
@@ -84,7 +84,7 @@ class Series:
         tolerance: float = 1e-7,
         level: float = math.inf,
         fine: bool = False,
-    ) -> tuple[Points, Array]:
+    ) -> tuple[RegionPoints, Array]:
         """The local maxima of the error that reach about `share` of the highest, or of a lower `level`."""
         grids = [self.on_grid(strip, _fine_density(strip) if fine else GRID_DENSITY) for strip in strips]
         floor = share * min(level, max(values.max() for values in grids))
@@ -92,7 +92,9 @@ class Series:
             refined_peaks(self.surface(strip), values, floor, tolerance)
             for strip, values in zip(strips, grids, strict=True)
         ]
-        points = Points.join(strip.at(peaks.x, peaks.y) for strip, peaks in zip(strips, found, strict=True))
+        points = RegionPoints.join(
+            strip.at(peaks.x, peaks.y) for strip, peaks in zip(strips, found, strict=True)
+        )
         return points, np.concatenate([peaks.height for peaks in found])
 
     def peak(self, strips: Sequence[Strip]) -> float:

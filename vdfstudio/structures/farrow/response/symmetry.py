@@ -41,15 +41,3 @@ def row_signs(spec: FarrowSpec, taps: int, subfilters: int) -> Array:
     signs = centred_signs(spec, taps, subfilters)
     shifted = spec.variable == "raw" and abs(low + high) > TOLERANCE * (high - low)
     return 0 * signs if shifted and (signs < 0).any() else signs
-
-
-def unfolding(signs: Array, taps: int) -> Array:
-    """The matrix of 0 and ±1 that takes the free coefficients, row by row, to `coefficients.ravel()`."""
-    blocks = []
-    for row, sign in enumerate(signs):
-        free = np.arange({0: taps, 1: (taps + 1) // 2, -1: taps // 2}[int(sign)])
-        block = np.zeros((len(signs), taps, len(free)))
-        block[row, taps - 1 - free, free] = sign
-        block[row, free, free] = 1
-        blocks.append(block.reshape(len(signs) * taps, len(free)))
-    return np.hstack(blocks)

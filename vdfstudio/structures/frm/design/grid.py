@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.structures.frm.response.layout import Layout, Samples
+from vdfstudio.structures.frm.response.layout import FrmLayout, Samples
 from vdfstudio.structures.frm.response.target import Target
 
 # Eight points to the fastest ripple. The grid only has to bring a filter near its optimum.
@@ -22,7 +22,7 @@ _PAIRS = tuple(combinations_with_replacement(range(3), 2))
 class Grid:
     """Evenly spaced frequencies, then some at and near the band edges. Between bands the weight is 0."""
 
-    def __init__(self, layout: Layout, target: Target, points_per_tap: float = POINTS_PER_TAP) -> None:
+    def __init__(self, layout: FrmLayout, target: Target, points_per_tap: float = POINTS_PER_TAP) -> None:
         self.layout = layout
         self._count = count = fft.next_fast_len(max(MIN_POINTS, int(points_per_tap * layout.span)), True)
         inwards = NEAR_EDGE * np.pi / count

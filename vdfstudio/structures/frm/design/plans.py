@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vdfstudio.numerics.bisection import least_passing
 from vdfstudio.structures.frm.design.start import first_point
 from vdfstudio.structures.frm.response.geometry import Edges, Masking
-from vdfstudio.structures.frm.response.layout import Layout, Lengths, Point
+from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint, Lengths
 from vdfstudio.structures.frm.response.target import Target
 from vdfstudio.structures.frm.spec import FrmSpec
 
@@ -21,7 +21,7 @@ SHORTFALL_COST = 4
 
 
 @dataclass(frozen=True)
-class Plan:
+class FactorPlan:
     """`lengths` are the spec's where it fixes them, and estimates elsewhere."""
 
     masking: Masking
@@ -29,8 +29,8 @@ class Plan:
     swapped: bool
     cost: float
 
-    def start(self, target: Target, lengths: Lengths | None = None) -> Point:
-        layout = Layout(self.masking.factor, lengths or self.lengths)
+    def start(self, target: Target, lengths: Lengths | None = None) -> FrmPoint:
+        layout = FrmLayout(self.masking.factor, lengths or self.lengths)
         return first_point(layout, self.masking, target, self.swapped)
 
 
@@ -44,11 +44,11 @@ def shortest(is_enough: Callable[[int], bool], guess: int, longest: int) -> int 
     return least_passing(is_enough, range(2 - guess % 2, max(longest, guess) + 1, 2), guess)
 
 
-def is_within_limits(layout: Layout) -> bool:
+def is_within_limits(layout: FrmLayout) -> bool:
     return layout.multipliers <= MAX_MULTIPLIERS and layout.span <= MAX_SPAN
 
 
-def ranked_plans(spec: FrmSpec) -> list[Plan]:
+def ranked_plans(spec: FrmSpec) -> list[FactorPlan]:
     """Cheapest first. A fixed mask length may suit the other branch better, so both ways round are listed."""
     shaping, mask, complement = spec.fixed_lengths
     may_swap = mask != complement and spec.criterion != "separate" and (shaping % 2 or not shaping)
@@ -61,7 +61,7 @@ def ranked_plans(spec: FrmSpec) -> list[Plan]:
     return sorted(plans, key=lambda plan: plan.cost)
 
 
-def _plan(spec: FrmSpec, masking: Masking, parity: int, swapped: bool) -> Plan:
+def _plan(spec: FrmSpec, masking: Masking, parity: int, swapped: bool) -> FactorPlan:
     share = 1.0 if spec.criterion == "separate" else JOINT_MASK_SHARE
     needs = [spec.estimated_taps((masking.high - masking.low) * masking.factor)]
     needs += [share * _mask_taps(spec, edges, parity) for edges in masking.mask_edges[:: -1 if swapped else 1]]
@@ -73,7 +73,7 @@ def _plan(spec: FrmSpec, masking: Masking, parity: int, swapped: bool) -> Plan:
         fixed + SHORTFALL_COST * max(need - fixed, 0) if fixed else need
         for fixed, need in zip(spec.fixed_lengths, needs, strict=True)
     )
-    return Plan(masking, (first, second, third), swapped, cost / 2)
+    return FactorPlan(masking, (first, second, third), swapped, cost / 2)
 
 
 def _mask_taps(spec: FrmSpec, edges: Edges, parity: int) -> float:

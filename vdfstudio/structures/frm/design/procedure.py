@@ -14,15 +14,16 @@ from vdfstudio.structures.frm.design.joint import FULL_EFFORT_SIZE, WITHIN, leas
 from vdfstudio.structures.frm.design.plans import (
     MAX_MULTIPLIERS,
     MAX_SPAN,
-    Plan,
+    FactorPlan,
     is_within_limits,
     ranked_plans,
 )
 from vdfstudio.structures.frm.design.pnorm import fit
 from vdfstudio.structures.frm.design.separate import design_separately
 from vdfstudio.structures.frm.design.sizing import smallest
+from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.metrics import measure_ripples
-from vdfstudio.structures.frm.response.layout import Layout, Point
+from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint
 from vdfstudio.structures.frm.response.sensitivity import (
     ComponentSensitivity,
     MeanSensitivity,
@@ -35,7 +36,7 @@ from vdfstudio.structures.frm.spec import FrmSpec
 
 MAX_DIRECT_TAPS = 30_000
 MIN_SPEC_RIPPLE = 1e-8
-SENSITIVITIES: dict[str, Callable[[Point], Pieces]] = {
+SENSITIVITIES: dict[str, Callable[[FrmPoint], Pieces]] = {
     "mean-sensitivity": MeanSensitivity,
     "peak-sensitivity": PeakSensitivity,
     "component-sensitivity": ComponentSensitivity,
@@ -43,13 +44,13 @@ SENSITIVITIES: dict[str, Callable[[Point], Pieces]] = {
 # At given lengths: the plans that are fitted, and how many of the best are then optimized.
 PLANS_FITTED, STARTS = 12, 2
 # A second start is worth optimizing only within this factor of the first one's error.
-RUNNER_UP = 1.1
+SECOND_START_RATIO = 1.1
 # Where only the sensitivity is minimised, a start needs no lower relative ripple than this.
 AMPLE = 0.7
 SIZING_SHARE = 0.85
 
 
-def design_frm(spec: FrmSpec, progress: Progress) -> Outcome:
+def design_frm(spec: FrmSpec, progress: Progress) -> Outcome[FrmFilter]:
     """Choose whatever the spec leaves open, and optimize the subfilters by its criterion."""
     _refuse_past_limits(spec)
     plans = _plans(spec)
@@ -78,13 +79,13 @@ def _refuse_past_limits(spec: FrmSpec) -> None:
         )
 
 
-def _plans(spec: FrmSpec) -> list[Plan]:
+def _plans(spec: FrmSpec) -> list[FactorPlan]:
     """The plans of a size that can be designed. There are none only where no factor works."""
     plans = ranked_plans(spec)
-    possible = [plan for plan in plans if is_within_limits(Layout(plan.masking.factor, plan.lengths))]
+    possible = [plan for plan in plans if is_within_limits(FrmLayout(plan.masking.factor, plan.lengths))]
     limits = f"the limits are {MAX_MULTIPLIERS} multipliers and an impulse response of {MAX_SPAN} samples"
     first, second, third = (max(length, 1) for length in spec.fixed_lengths)
-    if not is_within_limits(Layout(spec.factor or 2, (first, second, third))):
+    if not is_within_limits(FrmLayout(spec.factor or 2, (first, second, third))):
         raise InputError(f"are too long; {limits}, so shorten them", "lengths")
     if plans and not possible:
         key = next((key for key in ("factor", "lengths") if getattr(spec, key)), "stopband_edge")
@@ -94,7 +95,7 @@ def _plans(spec: FrmSpec) -> list[Plan]:
     return possible
 
 
-def _masked(spec: FrmSpec, plans: list[Plan], progress: Progress) -> Point:
+def _masked(spec: FrmSpec, plans: list[FactorPlan], progress: Progress) -> FrmPoint:
     if spec.criterion == "separate":
         return design_separately(spec, plans, progress).point
     if all(spec.fixed_lengths):
@@ -103,7 +104,7 @@ def _masked(spec: FrmSpec, plans: list[Plan], progress: Progress) -> Point:
     return _optimized(spec, [sized.point], progress.part(SIZING_SHARE, 1))
 
 
-def _starts(spec: FrmSpec, plans: list[Plan], progress: Progress) -> list[Point]:
+def _starts(spec: FrmSpec, plans: list[FactorPlan], progress: Progress) -> list[FrmPoint]:
     """Near-minimax filters of the given lengths, the best first."""
     target, plans, fits = target_of(spec), plans[:PLANS_FITTED], []
     for index, plan in enumerate(plans):
@@ -112,10 +113,10 @@ def _starts(spec: FrmSpec, plans: list[Plan], progress: Progress) -> list[Point]
         enough = AMPLE if spec.criterion in SENSITIVITIES else 0.0
         fits.append(fit(start, Grid(start.layout, target), progress, enough=enough))
     fits.sort(key=lambda found: found.norm)
-    return [found.point for found in fits[:STARTS] if found.norm <= RUNNER_UP * fits[0].norm]
+    return [found.point for found in fits[:STARTS] if found.norm <= SECOND_START_RATIO * fits[0].norm]
 
 
-def _optimized(spec: FrmSpec, starts: list[Point], progress: Progress) -> Point:
+def _optimized(spec: FrmSpec, starts: list[FrmPoint], progress: Progress) -> FrmPoint:
     """The least sensitivity within the ripples, where that is asked and possible; else the least ripple."""
     target, sensitivity = target_of(spec), SENSITIVITIES.get(spec.criterion)
     progress.update(0.0, "Minimising the ripple")
@@ -139,12 +140,12 @@ def _optimized(spec: FrmSpec, starts: list[Point], progress: Progress) -> Point:
     return balanced(best) if sensitivity is MeanSensitivity and origins else best
 
 
-def _is_better_unmasked(spec: FrmSpec, masked: Point, direct: Point) -> bool:
+def _is_better_unmasked(spec: FrmSpec, masked: FrmPoint, direct: FrmPoint) -> bool:
     is_open = spec.factor is None and spec.masking_case == "any" and not any(spec.fixed_lengths)
     return is_open and (direct.layout.multipliers <= masked.layout.multipliers or not _meets(spec, masked))
 
 
-def _unmasked(spec: FrmSpec, direct: Point | None, progress: Progress) -> Point:
+def _unmasked(spec: FrmSpec, direct: FrmPoint | None, progress: Progress) -> FrmPoint:
     """Where no factor works, one mask does the filtering."""
     if direct and not any(spec.fixed_lengths):
         return direct
@@ -152,11 +153,11 @@ def _unmasked(spec: FrmSpec, direct: Point | None, progress: Progress) -> Point:
     return point if spec.criterion == "separate" else _optimized(spec, [point], progress)
 
 
-def _meets(spec: FrmSpec, point: Point) -> bool:
+def _meets(spec: FrmSpec, point: FrmPoint) -> bool:
     return measure_ripples(spec, point.filter)["relative_ripple"] <= 1
 
 
-def _cost_warnings(spec: FrmSpec, point: Point, direct: Point | None) -> tuple[str, ...]:
+def _cost_warnings(spec: FrmSpec, point: FrmPoint, direct: FrmPoint | None) -> tuple[str, ...]:
     taps = direct_taps(spec, direct)
     multipliers = (taps + 1) // 2
     if multipliers > point.layout.multipliers:
@@ -172,7 +173,7 @@ def _cost_warnings(spec: FrmSpec, point: Point, direct: Point | None) -> tuple[s
     return (warning,)
 
 
-def _unreachable(spec: FrmSpec, outcome: Outcome) -> UnreachableError:
+def _unreachable(spec: FrmSpec, outcome: Outcome[FrmFilter]) -> UnreachableError:
     passband, stopband = (measure_ripples(spec, outcome.filter)[key] for key in spec.limits())
     if any(spec.fixed_lengths):
         remedy = "lengthen the subfilters, leave lengths out"

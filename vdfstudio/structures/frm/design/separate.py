@@ -10,11 +10,11 @@ import numpy as np
 from vdfstudio.core.progress import Progress
 from vdfstudio.structures.frm.design.direct import equiripple
 from vdfstudio.structures.frm.design.joint import WITHIN, minimax
-from vdfstudio.structures.frm.design.plans import MAX_MULTIPLIERS, MAX_SPAN, Plan, shortest
+from vdfstudio.structures.frm.design.plans import MAX_MULTIPLIERS, MAX_SPAN, FactorPlan, shortest
 from vdfstudio.structures.frm.design.sqp import Iterate
 from vdfstudio.structures.frm.design.start import MASK, SHAPING, least_squares, mask_target
 from vdfstudio.structures.frm.response.geometry import Masking
-from vdfstudio.structures.frm.response.layout import Layout, Point
+from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint
 from vdfstudio.structures.frm.response.target import Target, Tolerance, target_of
 from vdfstudio.structures.frm.spec import FrmSpec
 
@@ -46,10 +46,10 @@ def _relaxed(target: Target, masking: Masking, branch: int) -> Target:
     return tuple(pieces)
 
 
-class _Designer:
+class _SeparateDesigner:
     """Separate designs for one plan. Masks are kept, since they do not depend on the other lengths."""
 
-    def __init__(self, spec: FrmSpec, plan: Plan, progress: Progress) -> None:
+    def __init__(self, spec: FrmSpec, plan: FactorPlan, progress: Progress) -> None:
         self._fixed, self._target, self._plan, self._progress = (
             spec.fixed_lengths,
             target_of(spec),
@@ -67,25 +67,25 @@ class _Designer:
         return equiripple(length, target, self._progress)
 
     def _design_whole(self, shaping: int, mask: int, complement: int) -> Iterate:
-        layout = Layout(self._plan.masking.factor, (shaping, mask, complement))
+        layout = FrmLayout(self._plan.masking.factor, (shaping, mask, complement))
         masks = (self._mask(0, mask).point, self._mask(1, complement).point)
         halves = [np.zeros((shaping + 1) // 2), *(point.layout.halves(point.vector)[MASK] for point in masks)]
-        start = least_squares(Point(layout, np.concatenate(halves)), self._target, SHAPING)
+        start = least_squares(FrmPoint(layout, np.concatenate(halves)), self._target, SHAPING)
         return minimax(start, self._target, self._progress, SHAPING)
 
     def _mask_length(self, branch: int, share: float) -> int:
         guess = self._plan.lengths[1 + branch]
         if self._fixed[1 + branch]:
             return guess
-        most = min(2 * guess + 20, MAX_MULTIPLIERS)
-        return shortest(lambda length: self._mask(branch, length).ripple <= share, guess, most) or guess
+        longest = min(2 * guess + 20, MAX_MULTIPLIERS)
+        return shortest(lambda length: self._mask(branch, length).ripple <= share, guess, longest) or guess
 
     def _sized(self, share: float) -> Iterate:
         masks, guess = [self._mask_length(branch, share) for branch in (0, 1)], self._plan.lengths[SHAPING]
         if self._fixed[SHAPING]:
             return self._whole(guess, *masks)
-        most = min(int(MAX_SHAPING_GROWTH * guess) + 8, MAX_SPAN // self._plan.masking.factor)
-        length = shortest(lambda length: self._whole(length, *masks).ripple <= WITHIN, guess, most)
+        longest = min(int(MAX_SHAPING_GROWTH * guess) + 8, MAX_SPAN // self._plan.masking.factor)
+        length = shortest(lambda length: self._whole(length, *masks).ripple <= WITHIN, guess, longest)
         return self._whole(length or guess, *masks)
 
     def best(self) -> Iterate:
@@ -97,10 +97,10 @@ class _Designer:
         return min(attempts, key=lambda attempt: attempt.ripple)
 
 
-def design_separately(spec: FrmSpec, plans: list[Plan], progress: Progress) -> Iterate:
+def design_separately(spec: FrmSpec, plans: list[FactorPlan], progress: Progress) -> Iterate:
     """The fewest multipliers that meet the ripples, or else the least ripple."""
     plans, results = plans[:PLANS_TRIED], []
     for index, plan in enumerate(plans):
         progress.update(index / len(plans), f"Designing subfilters for factor {plan.masking.factor}")
-        results.append(_Designer(spec, plan, progress).best())
+        results.append(_SeparateDesigner(spec, plan, progress).best())
     return min(results, key=lambda r: (max(r.ripple, WITHIN), r.point.layout.multipliers, r.ripple))

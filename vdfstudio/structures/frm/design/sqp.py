@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.structures.frm.response.layout import Point, Samples
+from vdfstudio.structures.frm.response.layout import FrmPoint, Samples
 from vdfstudio.structures.frm.response.sensitivity import MeanSensitivity, Pieces
 from vdfstudio.structures.frm.response.target import ErrorPeaks, Target, error_peaks
 
@@ -28,21 +28,21 @@ LINEAR_RIDGE, ROUNDING_RIDGE = 1e-4, 1e-14
 
 
 @dataclass(frozen=True)
-class Goal:
+class MeritFunction:
     """Minimise ripple_weight · max(relative ripple, floor) + sensitivity_weight · sensitivity."""
 
     target: Target
     ripple_weight: float
     sensitivity_weight: float
     floor: float = 0.0
-    sensitivity: Callable[[Point], Pieces] = MeanSensitivity
+    sensitivity: Callable[[FrmPoint], Pieces] = MeanSensitivity
     subfilter: int | None = None  # the only one that may change
 
 
 class Iterate:
     """One filter with its peaks, and the constraints that they give."""
 
-    def __init__(self, point: Point, goal: Goal) -> None:
+    def __init__(self, point: FrmPoint, goal: MeritFunction) -> None:
         self.point, self.goal = point, goal
         peaks = error_peaks(point.impulse_response, goal.target)
         self.ripple = peaks.worst
@@ -86,14 +86,14 @@ def _highest(peaks: ErrorPeaks, count: int) -> ErrorPeaks:
 
 
 @dataclass(frozen=True)
-class _Solution:
+class _QpStep:
     step: Array
     predicted_merit: float
     multipliers: Array
     constraints: Iterate
 
 
-class _Model:
+class _QuadraticModel:
     """A convex quadratic model around one iterate, in coordinates that make its Hessian diagonal."""
 
     def __init__(self, centre: Iterate, hessian: Array) -> None:
@@ -109,7 +109,7 @@ class _Model:
         curvatures, self._axes = linalg.eigh(hessian[self._free, self._free], metric, check_finite=False)
         self._curvatures = np.abs(curvatures)
 
-    def solve(self, damping: float, around: Iterate, guess: _Solution | None) -> _Solution | None:
+    def solve(self, damping: float, around: Iterate, guess: _QpStep | None) -> _QpStep | None:
         """The best step, with the constraints linearised at `around`."""
         centre, size, count = self.centre, len(self._curvatures), len(around.peaks.omega)
         scale = centre.merit
@@ -134,11 +134,11 @@ class _Model:
                 step = np.zeros(len(centre.point.vector))
                 step[self._free] = basis @ found[:size]
                 change = cost @ found + found[:size] @ found[:size] / 2
-                return _Solution(step, scale * (1 + change), np.maximum(info["lam"][:-1], 0), around)
+                return _QpStep(step, scale * (1 + change), np.maximum(info["lam"][:-1], 0), around)
         return None
 
 
-def _carried(solution: _Solution, iterate: Iterate) -> Array:
+def _carried(solution: _QpStep, iterate: Iterate) -> Array:
     """The multipliers of the peaks, each moved to the nearest peak of the same direction in `iterate`."""
     old, new = solution.constraints.peaks, iterate.peaks
     active = np.flatnonzero(solution.multipliers[: len(old.omega)] > 0)
@@ -146,15 +146,17 @@ def _carried(solution: _Solution, iterate: Iterate) -> Array:
     return np.bincount(distance.argmin(axis=1), solution.multipliers[active], len(new.omega))
 
 
-def descend(point: Point, goal: Goal, tolerance: float, most_steps: int) -> Iterator[tuple[Iterate, float]]:
+def descend(
+    point: FrmPoint, goal: MeritFunction, tolerance: float, max_steps: int
+) -> Iterator[tuple[Iterate, float]]:
     """Yield the start and each later iterate, with the fall in merit that its step promised.
 
     Ends once a lightly damped step promises less than `tolerance` of the merit.
     """
     current, damping, last = Iterate(point, goal), FIRST_DAMPING, None
     yield current, np.inf
-    model = _Model(current, current.hessian(_first_multipliers(current)))
-    for _ in range(most_steps):
+    model = _QuadraticModel(current, current.hessian(_first_multipliers(current)))
+    for _ in range(max_steps):
         solution = model.solve(damping, current, last)
         promised = np.inf if solution is None else current.merit - solution.predicted_merit
         if solution is None:
@@ -166,7 +168,7 @@ def descend(point: Point, goal: Goal, tolerance: float, most_steps: int) -> Iter
             damping *= 0.25 if ratio > 0.6 else 1 if ratio > 0.25 else 4
             if ratio > 0:
                 current = trial
-                model = _Model(current, last.constraints.hessian(last.multipliers))
+                model = _QuadraticModel(current, last.constraints.hessian(last.multipliers))
         yield current, promised
         damping = max(damping, MIN_DAMPING)
         if damping > MAX_DAMPING or (solution is not None and settled):
@@ -180,7 +182,7 @@ def _first_multipliers(iterate: Iterate) -> Array:
     return np.concatenate([shares / max(shares.sum(), 1), pieces / pieces.sum()])
 
 
-def _corrected(model: _Model, damping: float, solution: _Solution) -> tuple[Iterate, _Solution]:
+def _corrected(model: _QuadraticModel, damping: float, solution: _QpStep) -> tuple[Iterate, _QpStep]:
     """Take the step. While it falls short of its promise, redo it with the constraints seen from its end."""
     centre = model.centre
     enough = centre.merit - 0.6 * (centre.merit - solution.predicted_merit)

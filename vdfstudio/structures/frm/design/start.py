@@ -7,7 +7,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.structures.frm.design.grid import Grid
 from vdfstudio.structures.frm.response.geometry import Edges, Masking
-from vdfstudio.structures.frm.response.layout import Layout, Point, sensitivities
+from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint, sensitivities
 from vdfstudio.structures.frm.response.target import Target
 
 # Of the mean diagonal. It keeps the taps small where wide gaps between bands leave them undetermined.
@@ -24,13 +24,13 @@ def mask_target(target: Target, edges: Edges) -> Target:
     return tuple(band for band in bands if band.low < band.high)
 
 
-def plain_point(length: int) -> Point:
+def plain_point(length: int) -> FrmPoint:
     """A filter whose mask is the whole of it, and so far zero."""
-    layout = Layout(1, (1, length, 2 - length % 2))
-    return Point(layout, (layout.owner == 0).astype(float))
+    layout = FrmLayout(1, (1, length, 2 - length % 2))
+    return FrmPoint(layout, (layout.owner == 0).astype(float))
 
 
-def least_squares(point: Point, target: Target, subfilter: int) -> Point:
+def least_squares(point: FrmPoint, target: Target, subfilter: int) -> FrmPoint:
     """The best taps for one subfilter, with the other two as they are."""
     grid, part = Grid(point.layout, target), point.layout.parts[subfilter]
     factors, weights = sensitivities(*grid.amplitudes(point.vector)), grid.weight**2
@@ -49,12 +49,12 @@ def _mask(length: int, target: Target) -> Array:
     return point.vector[point.layout.parts[MASK]]
 
 
-def first_point(layout: Layout, masking: Masking, target: Target, swapped: bool = False) -> Point:
+def first_point(layout: FrmLayout, masking: Masking, target: Target, swapped: bool = False) -> FrmPoint:
     """With `swapped`, each mask takes the band edges that Lim gives the other."""
     edges = masking.mask_edges[:: -1 if swapped else 1]
     masks = [
         _mask(length, mask_target(target, pair)) for length, pair in zip(layout.lengths[1:], edges, strict=True)
     ]
     return least_squares(
-        Point(layout, np.concatenate([np.zeros(layout.parts[0].stop), *masks])), target, SHAPING
+        FrmPoint(layout, np.concatenate([np.zeros(layout.parts[0].stop), *masks])), target, SHAPING
     )

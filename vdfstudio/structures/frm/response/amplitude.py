@@ -15,7 +15,7 @@ MIN_POINTS = 2048
 _REACH = 4
 _STENCIL = np.arange(-_REACH, _REACH + 1)
 _FIT = np.linalg.inv(np.vander(_STENCIL, increasing=True))
-_SLOPE_FIT, _BEND_FIT = polynomial.polyder(_FIT), polynomial.polyder(_FIT, 2)
+_SLOPE_FIT, _CURVATURE_FIT = polynomial.polyder(_FIT), polynomial.polyder(_FIT, 2)
 NEWTON_STEPS = 3
 
 
@@ -47,11 +47,11 @@ def sampled_amplitude(taps: Array, steps: int) -> Array:
 
 @dataclass(frozen=True)
 class Extrema:
-    """`bend` is the second derivative. It is infinite at the end of a band, which cannot move."""
+    """`curvature` is the second derivative. It is infinite at the end of a band, which cannot move."""
 
     omega: Array
     value: Array
-    bend: Array
+    curvature: Array
 
 
 class Ripples:
@@ -65,9 +65,9 @@ class Ripples:
         padded = np.concatenate([samples[_REACH:0:-1], samples, beyond_nyquist])
         rising = np.diff(samples) > 0
         turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
-        shift, value, bend = _refine(padded[turns + _REACH + _STENCIL[:, None]])
+        shift, value, curvature = _refine(padded[turns + _REACH + _STENCIL[:, None]])
         spacing = np.pi / steps
-        self._turns = Extrema((turns + shift) * spacing, value, bend / spacing**2)
+        self._turns = Extrema((turns + shift) * spacing, value, curvature / spacing**2)
 
     def between(self, low: float, high: float) -> Extrema:
         """Both ends of a band, and the turning points inside it, from low to high."""
@@ -77,7 +77,7 @@ class Ripples:
         return Extrema(
             np.concatenate([[low], turns.omega[inside], [high]]),
             np.concatenate([[first], turns.value[inside], [last]]),
-            np.concatenate([[np.inf], turns.bend[inside], [np.inf]]),
+            np.concatenate([[np.inf], turns.curvature[inside], [np.inf]]),
         )
 
 
@@ -90,10 +90,10 @@ def _refine(neighbours: Array) -> tuple[Array, Array, Array]:
     """Position, value and second derivative of the turning point near the middle of each column."""
     middle = neighbours[_REACH]
     rise = neighbours - middle
-    slopes, bends = _SLOPE_FIT @ rise, _BEND_FIT @ rise
-    shift, slope, bend = np.zeros(len(middle)), slopes[0], bends[0]
+    slopes, curvatures = _SLOPE_FIT @ rise, _CURVATURE_FIT @ rise
+    shift, slope, curvature = np.zeros(len(middle)), slopes[0], curvatures[0]
     for _ in range(NEWTON_STEPS):
-        shift = np.clip(shift - slope / np.where(bend, bend, np.inf), -1, 1)
+        shift = np.clip(shift - slope / np.where(curvature, curvature, np.inf), -1, 1)
         powers = np.vander(shift, len(_STENCIL), increasing=True).T
-        slope, bend = (slopes * powers[:-1]).sum(axis=0), (bends * powers[:-2]).sum(axis=0)
-    return shift, middle + (_FIT @ rise * powers).sum(axis=0), bend
+        slope, curvature = (slopes * powers[:-1]).sum(axis=0), (curvatures * powers[:-2]).sum(axis=0)
+    return shift, middle + (_FIT @ rise * powers).sum(axis=0), curvature

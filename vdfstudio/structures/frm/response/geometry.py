@@ -8,7 +8,7 @@ from dataclasses import dataclass
 MAX_FACTOR = 256
 # An edge that was meant to lie on a multiple of 1/factor may miss it by rounding.
 EDGE_TOLERANCE = 1e-9
-NARROWEST = 1e-100  # keeps estimates finite
+MIN_WIDTH = 1e-100  # keeps estimates finite
 
 Edges = tuple[float, float]
 
@@ -66,7 +66,7 @@ def estimated_length(width: float, passband_ripple: float, stopband_ripple: floa
         0.00266 * loose**2 + 0.5941 * loose + 0.4278
     )
     correction = 11.01217 + 0.51244 * (loose - tight)
-    cycles = max(width, NARROWEST) / 2
+    cycles = max(width, MIN_WIDTH) / 2
     # The fit fails for ripples near a half. Bernstein's bound on the slope of a cosine series holds there.
     fall = 1 - passband_ripple - stopband_ripple
     least = 2 * max(fall, 0) / (math.pi * cycles * (2 - fall))

@@ -16,7 +16,7 @@ Lengths = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
-class Layout:
+class FrmLayout:
     """A vector holds the later half of each subfilter, from the centre outwards."""
 
     factor: int
@@ -60,16 +60,16 @@ class Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FrmPoint:
     """One filter, in the form that the optimizers work on."""
 
-    layout: Layout
+    layout: FrmLayout
     vector: Array
 
     @classmethod
-    def of(cls, filter: FrmFilter) -> Point:
+    def of(cls, filter: FrmFilter) -> FrmPoint:
         halves = [row.values[len(row.values) // 2 :] for row in filter.rows]
-        return cls(Layout(filter.factor, filter.lengths), np.concatenate(halves))
+        return cls(FrmLayout(filter.factor, filter.lengths), np.concatenate(halves))
 
     @cached_property
     def filter(self) -> FrmFilter:
@@ -83,26 +83,26 @@ class Point:
         taps = np.convolve(stretched(shaping, self.layout.factor), mask - complement)
         return taps + centred(complement, len(taps))
 
-    def moved(self, step: Array) -> Point:
-        return Point(self.layout, self.vector + step)
+    def moved(self, step: Array) -> FrmPoint:
+        return FrmPoint(self.layout, self.vector + step)
 
-    def resized(self, lengths: Lengths) -> Point:
+    def resized(self, lengths: Lengths) -> FrmPoint:
         """With outer taps dropped or zeros added. No length may change its parity."""
-        layout = Layout(self.layout.factor, lengths)
+        layout = FrmLayout(self.layout.factor, lengths)
         vector = np.zeros(layout.multipliers)
         for new, old in zip(layout.halves(vector), self.layout.halves(self.vector), strict=True):
             new[: len(old)] = old[: len(new)]
-        return Point(layout, vector)
+        return FrmPoint(layout, vector)
 
-    def swapped(self) -> Point:
+    def swapped(self) -> FrmPoint:
         """The same response with the two branches exchanged. The shaping length must be odd."""
         shaping, mask, complement = self.layout.halves(self.vector)
         first, second, third = self.layout.lengths
         vector = np.concatenate([-shaping, complement, mask])
         vector[0] += 1.0
-        return Point(Layout(self.layout.factor, (first, third, second)), vector)
+        return FrmPoint(FrmLayout(self.layout.factor, (first, third, second)), vector)
 
-    def rescaled(self, scale: float) -> Point:
+    def rescaled(self, scale: float) -> FrmPoint:
         """The same response with the longer mask's input scaled, and the masks' difference scaled back."""
         layout = self.layout
         if layout.lengths[1] < layout.lengths[2]:
@@ -110,7 +110,7 @@ class Point:
         shaping, mask, complement = layout.halves(self.vector)
         mask = mask / scale
         mask[: len(complement)] += complement * (1 - 1 / scale)
-        return Point(layout, np.concatenate([shaping * scale, mask, complement]))
+        return FrmPoint(layout, np.concatenate([shaping * scale, mask, complement]))
 
 
 def centred(taps: Array, length: int) -> Array:
@@ -130,7 +130,7 @@ def stretched(taps: Array, factor: int) -> Array:
 class Samples:
     """The subfilters' basis functions at some frequencies. Rows are frequencies, columns coefficients."""
 
-    def __init__(self, layout: Layout, omega: Array) -> None:
+    def __init__(self, layout: FrmLayout, omega: Array) -> None:
         self.layout, self.omega = layout, omega
         self.cosines = np.cos(np.outer(omega, layout.distances)) * layout.counts
 
@@ -171,3 +171,6 @@ class Samples:
 def sensitivities(shaping: Array, mask: Array, complement: Array) -> Array:
     """How much the response changes with each subfilter's response: equation 3 of Lim et al. (2007)."""
     return np.array([mask - complement, shaping, 1 - shaping])
+
+
+Layout, Point = FrmLayout, FrmPoint

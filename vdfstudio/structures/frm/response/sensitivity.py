@@ -9,7 +9,14 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.structures.frm.response.amplitude import Ripples
-from vdfstudio.structures.frm.response.layout import Layout, Point, Samples, centred, sensitivities, stretched
+from vdfstudio.structures.frm.response.layout import (
+    FrmLayout,
+    FrmPoint,
+    Samples,
+    centred,
+    sensitivities,
+    stretched,
+)
 
 # Peaks lower than this share of the highest cannot overtake it within one step.
 RELEVANT_SHARE = 0.5
@@ -31,7 +38,7 @@ class Pieces(Protocol):
 
 
 @lru_cache(maxsize=8)
-def _mean_form(layout: Layout) -> tuple[Array, Array]:
+def _mean_form(layout: FrmLayout) -> tuple[Array, Array]:
     """Q and b such that S₁² = x'Qx/2 + b'x + the complement mask's length."""
     shaping_length, mask_length, complement_length = layout.lengths
     weights = np.array([mask_length + complement_length, shaping_length, shaping_length])[layout.owner]
@@ -47,7 +54,7 @@ def _mean_form(layout: Layout) -> tuple[Array, Array]:
 class MeanSensitivity:
     """S₁², equation 16: one quadratic piece."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: FrmPoint) -> None:
         self._quadratic, linear = _mean_form(point.layout)
         self._gradient = self._quadratic @ point.vector + linear
         self.value = float((self._gradient + linear) @ point.vector / 2 + point.layout.lengths[2])
@@ -60,7 +67,7 @@ class MeanSensitivity:
         return self._quadratic * shares[0]
 
 
-def component_taps(point: Point) -> list[Array]:
+def component_taps(point: FrmPoint) -> list[Array]:
     """The impulse responses of Ma − Mc, Ha and 1 − Ha."""
     shaping, mask, complement_mask = point.layout.subfilters(point.vector)
     length = max(len(mask), len(complement_mask))
@@ -74,7 +81,7 @@ class _PeakPieces:
 
     groups: tuple[tuple[int, ...], ...]
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: FrmPoint) -> None:
         self._point = point
         squares = [_square(taps) for taps in component_taps(point)]
         found = np.concatenate([self._peaks(squares, group) for group in self.groups], axis=1)
@@ -91,8 +98,8 @@ class _PeakPieces:
         taps = np.sum([weights[index] * centred(squares[index], length) for index in group], axis=0)
         # Without the masks the sum is periodic, and one period will do.
         found = Ripples(taps).between(0.0, np.pi if 0 in group else min(np.pi, self._period()))
-        maxima = (found.bend < 0) | np.isinf(found.bend)
-        columns = np.array([found.omega, found.value, np.abs(found.bend)])[:, maxima]
+        maxima = (found.curvature < 0) | np.isinf(found.curvature)
+        columns = np.array([found.omega, found.value, np.abs(found.curvature)])[:, maxima]
         return np.vstack([columns, np.repeat(weights[:, None], columns.shape[1], axis=1)])
 
     def _period(self) -> float:
@@ -143,13 +150,13 @@ def _square(taps: Array) -> Array:
     return np.fft.irfft(np.fft.rfft(taps, padded) ** 2, padded)[:size]
 
 
-def mean_sensitivity(point: Point) -> float:
+def mean_sensitivity(point: FrmPoint) -> float:
     """S₁² from the taps alone, for filters of any size."""
     energies = [float(taps @ taps) for taps in component_taps(point)]
     return float(np.dot(point.layout.lengths, energies))
 
 
-def balanced(point: Point, sign: float | None = None) -> Point:
+def balanced(point: FrmPoint, sign: float | None = None) -> FrmPoint:
     """The same response with the least S₁² that rescaling gives, by a scale of either sign or of one."""
     shaping_length, mask_length, complement_length = point.layout.lengths
     if mask_length < complement_length:

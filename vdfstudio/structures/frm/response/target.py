@@ -60,9 +60,9 @@ def error_peaks(taps: Array, target: Target) -> ErrorPeaks:
     for band in target:
         found = ripples.between(band.low, band.high)
         index = np.concatenate([np.arange(len(found.omega)), [0, -1]])
-        direction = np.where(found.bend[index] < 0, 1.0, -1.0)
+        direction = np.where(found.curvature[index] < 0, 1.0, -1.0)
         direction[-2:] = 1.0
         weight = direction / band.ripple
         error = weight * (found.value[index] - band.gain)
-        columns.append([found.omega[index], error, weight, np.abs(found.bend[index]) / band.ripple])
+        columns.append([found.omega[index], error, weight, np.abs(found.curvature[index]) / band.ripple])
     return ErrorPeaks(*np.concatenate(columns, axis=1))

@@ -14,7 +14,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.metrics import measure_ripples
 from vdfstudio.structures.frm.response.amplitude import peak_gain
-from vdfstudio.structures.frm.response.layout import Point
+from vdfstudio.structures.frm.response.layout import FrmPoint
 from vdfstudio.structures.frm.response.sensitivity import mean_sensitivity
 from vdfstudio.structures.frm.spec import FrmSpec
 
@@ -62,7 +62,7 @@ def analyse_word_lengths(design: Design, bits: Iterable[int] = USUAL_BITS) -> Wo
     if not (isinstance(spec, FrmSpec) and isinstance(ideal, FrmFilter) and isinstance(delivered, FrmFilter)):
         raise InputError(f"is {spec.structure}; the word-length analysis needs an frm design", "structure")
     return WordLengthAnalysis(
-        mean_sensitivity(Point.of(delivered)),
+        mean_sensitivity(FrmPoint.of(delivered)),
         node_scales(delivered),
         noise_gains(delivered),
         {count: rounded_ripples(spec, ideal, count) for count in bits},
@@ -94,5 +94,5 @@ def rounded_ripples(spec: FrmSpec, filter: FrmFilter, bits: int) -> tuple[float,
     if bits not in range(MAX_BITS + 1):
         raise InputError(f"holds {bits}; give whole numbers from 0 to {MAX_BITS}", "bits")
     rounded = filter.with_rows([np.rint(row.values * 2.0**bits) / 2.0**bits for row in filter.rows])
-    figures = measure_ripples(spec, rounded)
-    return figures["passband_ripple"], figures["stopband_ripple"]
+    metrics = measure_ripples(spec, rounded)
+    return metrics["passband_ripple"], metrics["stopband_ripple"]
