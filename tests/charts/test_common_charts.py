@@ -4,8 +4,8 @@ from scipy import signal
 
 from tests.specs import linear_interpolator
 from vdfstudio.charts.catalog import COMMON, build_panel
-from vdfstudio.charts.model import Chart
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Chart
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.registry import STRUCTURES, make_spec

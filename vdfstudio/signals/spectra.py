@@ -14,7 +14,8 @@ FLOOR_DB = -200.0
 
 def spectrum(samples: Array, frame: int) -> Array:
     """The mean over overlapping frames (Welch's method), from zero frequency to Nyquist."""
-    return decibels(np.sqrt(np.mean(_frame_amplitudes(samples, frame) ** 2, axis=0)), FLOOR_DB)
+    power: Array = np.mean(_frame_amplitudes(samples, frame) ** 2, axis=0)
+    return decibels(power**0.5, FLOOR_DB)
 
 
 def spectrogram(samples: Array, frame: int) -> Array:

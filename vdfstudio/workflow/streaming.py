@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
@@ -13,7 +14,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.datapath import DelaySweep
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.kernel import Interpolator
+from vdfstudio.core.kernel import Interpolator, Kernel
 from vdfstudio.signals.blocks import PIECE_VALUES, Lanes, numbers
 from vdfstudio.signals.clock import Clock, exact_ratio
 
@@ -35,7 +36,7 @@ class Stream:
 
     def __init__(self, design: Design, *, bit_true: bool = False) -> None:
         self.design = _checked(design)
-        self._make_kernel = partial(design.structure.stream, design.delivered)
+        self._make_kernel: Callable[[int], Kernel] = partial(design.structure.stream, design.delivered)
         if bit_true:
             from vdfstudio.workflow.bit_true import BitTrueKernel
             from vdfstudio.workflow.hardware import build_core

@@ -3,8 +3,8 @@ import pytest
 
 from tests.structures.frm.reference import EDGES, PRINTED, frm_spec, paper_design, upsampled, zero_phase
 from vdfstudio.charts.catalog import build_panel
-from vdfstudio.charts.model import Chart
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Chart
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.workflow.measuring import adopt
 
