@@ -21,7 +21,7 @@ from vdfstudio.core.errors import InputError
 
 # A polynomial through more equally spaced points than this swings wildly between them.
 MAX_LAW_POINTS = 12
-LARGEST_LAW_VALUE = 1e15
+MAX_LAW_VALUE = 1e15
 
 LawValue = float | tuple[float, ...]
 
@@ -33,8 +33,8 @@ def _checked(value: Any) -> LawValue:
         raise InputError(f"has {len(points)} values; give from 1 to {MAX_LAW_POINTS}")
     if any(isinstance(point, bool) or not isinstance(point, Real) for point in points):
         raise InputError("must be a number, or a list of numbers such as [0.2, 0.4]")
-    if not all(abs(point) <= LARGEST_LAW_VALUE and math.isfinite(point) for point in points):
-        raise InputError(f"must be a finite number, at most {LARGEST_LAW_VALUE:g} in size")
+    if not all(abs(point) <= MAX_LAW_VALUE and math.isfinite(point) for point in points):
+        raise InputError(f"must be a finite number, at most {MAX_LAW_VALUE:g} in size")
     return tuple(map(float, points)) if len(points) > 1 else float(points[0])
 
 

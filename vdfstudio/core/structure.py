@@ -21,7 +21,7 @@ from vdfstudio.core.spec import SpecT
 from vdfstudio.core.sweeps import SweepProfile
 from vdfstudio.core.units import amplitude_of
 
-WIDEST_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
+MAX_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
 
 
 class Structure(ABC, Generic[SpecT, FilterT]):
@@ -78,8 +78,8 @@ class Structure(ABC, Generic[SpecT, FilterT]):
         if (limit := self.limits(spec).get(key)) is None or key not in metrics:
             return None
         if self.metric(key).unit == "dB":
-            return amplitude_of(min(limit - metrics[key], WIDEST_MARGIN_DB)) - 1
-        return limit / max(metrics[key], limit * amplitude_of(-WIDEST_MARGIN_DB)) - 1
+            return amplitude_of(min(limit - metrics[key], MAX_MARGIN_DB)) - 1
+        return limit / max(metrics[key], limit * amplitude_of(-MAX_MARGIN_DB)) - 1
 
     def is_quick(self, spec: SpecT) -> bool:
         """Whether `design` takes about a second at most, so that it can follow each edit."""

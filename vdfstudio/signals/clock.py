@@ -12,13 +12,13 @@ from vdfstudio.core.errors import InputError
 
 MAX_RATIO = 1024
 # Recovers 160/147 from 48000 / 44100, holds any other ratio to 1e-12, and keeps the phases inside 64 bits.
-LARGEST_TERM = 1 << 40
+MAX_RATIO_TERM = 1 << 40
 RATIO_TOLERANCE = 1e-15
 SMALL_DENOMINATOR = 1 << 20
 
 
 def exact_ratio(ratio: float | Fraction) -> Fraction:
-    """Output samples for each input sample, as a fraction whose terms are at most `LARGEST_TERM`."""
+    """Output samples for each input sample, as a fraction whose terms are at most `MAX_RATIO_TERM`."""
     try:
         is_usable = 1 / MAX_RATIO <= ratio <= MAX_RATIO
     except (TypeError, ValueError):
@@ -31,7 +31,7 @@ def exact_ratio(ratio: float | Fraction) -> Fraction:
     simple = given.limit_denominator(SMALL_DENOMINATOR)
     if math.isclose(simple, given, rel_tol=RATIO_TOLERANCE):
         return simple
-    return given.limit_denominator(LARGEST_TERM // math.ceil(given))
+    return given.limit_denominator(MAX_RATIO_TERM // math.ceil(given))
 
 
 class Clock:
@@ -39,7 +39,7 @@ class Clock:
 
     def __init__(self, ratio: Fraction, lead: float) -> None:
         # A multiple of the ratio's terms gives ticks fine enough to hold the lead.
-        refinement = max(1, LARGEST_TERM // max(ratio.numerator, ratio.denominator))
+        refinement = max(1, MAX_RATIO_TERM // max(ratio.numerator, ratio.denominator))
         self._input_period, self._output_period = ratio.numerator * refinement, ratio.denominator * refinement
         self._next = round(lead * self._input_period)
 

@@ -9,7 +9,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 
 TILE_VALUES = 1 << 15  # taps × columns; a quarter of a megabyte stays in the processor's cache
-NARROWEST_TILE, WIDEST_TILE = 64, 4096
+MIN_TILE, MAX_TILE = 64, 4096
 
 
 class FirBank:
@@ -25,7 +25,7 @@ class FirBank:
         taps = self._rows.shape[1]
         self._stride = spacing * channels
         self._history = np.zeros((taps - 1) * self._stride)
-        self._width = min(max(TILE_VALUES >> (taps - 1).bit_length(), NARROWEST_TILE), WIDEST_TILE)
+        self._width = min(max(TILE_VALUES >> (taps - 1).bit_length(), MIN_TILE), MAX_TILE)
         self._tile = np.zeros((taps, self._width))
         self._column = 0
 

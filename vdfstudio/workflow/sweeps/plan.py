@@ -19,7 +19,7 @@ from vdfstudio.workflow.registry import make_spec
 from vdfstudio.workflow.sweeps.result import Point, Sweep
 
 MAX_POINTS = 500
-LONGEST_BASE_NAME = 120  # leaves room for the setting within a name's limit
+MAX_BASE_NAME = 120  # leaves room for the setting within a name's limit
 
 Measure = Callable[[Design], float]
 Values = Sequence[float] | None
@@ -90,7 +90,7 @@ def with_spec(design: Design, **changes: object) -> Design:
 
 
 def point_name(base: Design, *settings: str) -> str:
-    return ", ".join([base.name[:LONGEST_BASE_NAME], *settings])
+    return ", ".join([base.name[:MAX_BASE_NAME], *settings])
 
 
 def whole_numbers(values: Sequence[float], key: str, most: int) -> list[int]:
