@@ -11,9 +11,10 @@ from tests.benchmarks.harness import baseline_seconds, cpu_seconds
 from tests.benchmarks.ice40 import SEEDS, implement
 from vdfstudio.core.mirror import mirror_sign, stored_half
 from vdfstudio.files.spec_file import load_spec
+from vdfstudio.fixedpoint.terms import digit_count
 from vdfstudio.hardware.netlist import Part, count
 from vdfstudio.hardware.parallel.matrix import as_integers
-from vdfstudio.hardware.parallel.subexpressions import digit_count, share_adders
+from vdfstudio.hardware.parallel.subexpressions import share_adders
 from vdfstudio.workflow.designing import design
 from vdfstudio.workflow.hardware import build_core, hardware_files
 

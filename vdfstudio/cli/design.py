@@ -12,7 +12,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.files.project import save_project
 from vdfstudio.workflow.designing import design
-from vdfstudio.workflow.summary import delay_text, figure_lines, verdict
+from vdfstudio.workflow.summary import delay_text, metric_lines, verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def print_summary(result: Design) -> None:
     print(f"{result.name}: {result.delivered.size}, delay {delay_text(result)}")
-    for line in (*figure_lines(result), *result.notes):
+    for line in (*metric_lines(result), *result.notes):
         print(f"  {line}")
     print(f"{verdict(result)} ({result.seconds:.2f} s)")
     for warning in result.warnings:

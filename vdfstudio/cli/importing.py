@@ -12,7 +12,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing import ImportOptions, import_design
 from vdfstudio.files.project import save_project
 from vdfstudio.files.spec_file import load_spec
-from vdfstudio.workflow.summary import delay_text, figure_lines, verdict
+from vdfstudio.workflow.summary import delay_text, metric_lines, verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError("is one of the inputs; choose another output, such as OUT.vdf", file=str(output))
         save_project(output, [design])
     print(f"{design.name}: {design.delivered.size}, delay {delay_text(design)}")
-    for line in (*figure_lines(design), *design.notes):
+    for line in (*metric_lines(design), *design.notes):
         print(f"  {line}")
     if design.spec.limits():
         print(verdict(design))

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import re
 from typing import Any
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import FREQUENCY
+from vdfstudio.core.units import decibel_text, decibels
 from vdfstudio.files.text import parse_number as parse_plain_number
 from vdfstudio.files.text import plain_signs
 
@@ -58,8 +58,8 @@ def _in_unit(value: float, suffix: str, unit: str) -> float:
 
 def ripple_in_decibels(value: float, unit: str) -> str:
     if unit == PASSBAND_RIPPLE:
-        return f"±{20 * math.log10(1 + value):.2g} dB"
-    return f"{20 * math.log10(value):.1f} dB".replace("-", "−")
+        return f"±{decibels(1 + value):.2g} dB"
+    return decibel_text(value)
 
 
 def number_text(value: Any, unit: str = "") -> str:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from vdfstudio.core.datapath import INPUT, Stage
 from vdfstudio.core.filter import superscript
 from vdfstudio.hardware.core import Core
-from vdfstudio.hardware.datapath import INPUT, Stage
 from vdfstudio.hardware.netlist import Block, Node, Op, Part, count
 
 Point = tuple[float, float]
@@ -56,8 +56,8 @@ class Drawing:
 
 
 def block_diagram(core: Core) -> Drawing:
-    """A core of one section is drawn in detail; one of several has a block for each."""
-    return _detailed(core) if len(core.datapath.sections) == 1 else _chained(core)
+    """A core of one stage is drawn in detail; one of several has a block for each."""
+    return _detailed(core) if len(core.datapath.stages) == 1 else _chained(core)
 
 
 def _counted(number: int, noun: str) -> str:
@@ -72,41 +72,41 @@ def _arithmetic(nodes: Iterable[Node]) -> str:
     return ", ".join(parts) or "wires only"
 
 
-def _nodes(core: Core, section: Stage, *parts: Part) -> list[Node]:
-    return [node for node in core.netlist if node.block in [Block(section.name, part) for part in parts]]
+def _nodes(core: Core, stage: Stage, *parts: Part) -> list[Node]:
+    return [node for node in core.netlist if node.block in [Block(stage.name, part) for part in parts]]
 
 
 def _detailed(core: Core) -> Drawing:
-    section, y = core.datapath.output, 215
-    products = [node for node in _nodes(core, section, Part.HORNER) if node.op is Op.MULTIPLY]
+    stage, y = core.datapath.output, 215
+    products = [node for node in _nodes(core, stage, Part.HORNER) if node.op is Op.MULTIPLY]
     span = max(min(len(products), MAX_STEPS_DRAWN) * STEP_WIDTH + 2 * GAP, 240)
     drawing = Drawing(0, 300 if products else 260)
-    lines = _nodes(core, section, Part.LINES)
+    lines = _nodes(core, stage, Part.LINES)
     stored = f"{_counted(sum(node.samples for node in lines), 'sample')}, {count(lines).register_bits} bits"
-    matrix = _arithmetic(_nodes(core, section, Part.MATRIX))
-    title = "Delay lines" if section.is_recursive else "Delay line"
+    matrix = _arithmetic(_nodes(core, stage, Part.MATRIX))
+    title = "Delay lines" if stage.is_recursive else "Delay line"
     drawing.port("in_data", core.input.bits, PORT_ROOM / 2 - 4, 35)
     drawing.boxes += [
         Box(PORT_ROOM, 10, span, 50, (title, stored)),
         Box(PORT_ROOM, 100, span, 50, ("Constant matrix", matrix)),
     ]
     drawing.arrows.append([(0, 35), (PORT_ROOM, 35)])
-    taps = min(sum(len(feed.used_taps) for feed in section.feeds), MAX_TAPS_DRAWN)
+    taps = min(sum(len(line.used_taps) for line in stage.delay_lines), MAX_TAPS_DRAWN)
     drawing.arrows += [[(x, 60), (x, 100)] for x in (PORT_ROOM + span * (n + 0.5) / taps for n in range(taps))]
     path, x = _draw_horner(drawing, core, products, PORT_ROOM + span - GAP, y)
     steps: list[tuple[str, ...]] = []
-    if section.gain != 1:
-        gain = _arithmetic(_nodes(core, section, Part.GAIN))
-        steps.append(("Gain", f"× {section.gain:.5g}", gain))
-    if section.is_recursive:
-        steps.append(("Saturate", f"{_nodes(core, section, Part.STATE)[-1].width} bits"))
+    if stage.gain != 1:
+        gain = _arithmetic(_nodes(core, stage, Part.GAIN))
+        steps.append(("Gain", f"× {stage.gain:.5g}", gain))
+    if stage.is_recursive:
+        steps.append(("Saturate", f"{_nodes(core, stage, Part.STATE)[-1].width} bits"))
     for texts in [*steps, ("Round", "to nearest") if core.error_bound else ("Output", "exact")]:
         x += GAP
         drawing.arrows.append([*path, (x, y)])
         drawing.boxes.append(Box(x, y - 30, SMALL_BOX, 60, texts))
         x += SMALL_BOX
         path = [(x, y)]
-    if section.is_recursive:
+    if stage.is_recursive:
         tap = x - SMALL_BOX - GAP + 7
         drawing.arrows.append([(tap, y), (tap, 35), (PORT_ROOM + span, 35)])
         drawing.captions.append(Caption(((tap + PORT_ROOM + span) / 2, 24), "in one clock"))
@@ -118,7 +118,7 @@ def _draw_horner(
     drawing: Drawing, core: Core, products: list[Node], right: float, y: float
 ) -> tuple[list[Point], float]:
     """The rows, multipliers and adders. Returns the wire that leaves them, and where it has got to."""
-    section, symbol = core.datapath.output, core.datapath.variable
+    stage, symbol = core.datapath.output, core.datapath.variable
     drawn = min(len(products), MAX_STEPS_DRAWN)
     x = right - drawn * STEP_WIDTH
     path = [(x, 150.0), (x, y)]
@@ -138,7 +138,7 @@ def _draw_horner(
         widths = "×".join(str(core.netlist[operand.node].width) for operand in product.operands)
         drawing.captions.append(Caption((middle + 26, y + 30), widths))
         path = [(middle + RADIUS, y)]
-        if section.matrix[power].any():
+        if stage.matrix[power].any():
             drawing.operator("+", x, y)
             drawing.arrows += [[*path, (x - RADIUS, y)], [(x, 150), (x, y - RADIUS)]]
             drawing.captions.append(Caption((x + 14, 168), f"{symbol}{superscript(power)}"))
@@ -150,26 +150,26 @@ def _chained(core: Core) -> Drawing:
     drawing, y, width, x = Drawing(0, 220), 110, 138, float(PORT_ROOM)
     drawing.port("in_data", core.input.bits, PORT_ROOM / 2 - 8, y)
     exits, previous, side = {INPUT: 0.0}, INPUT, 1
-    for section in core.datapath.sections:
-        taps = sum(len(feed.used_taps) for feed in section.feeds)
-        longest = max(feed.delays[-1] for feed in section.feeds)
-        arithmetic = _arithmetic(_nodes(core, section, *Part)).split(", ")
-        texts = section.label, _counted(taps, "tap"), f"delays up to {longest}", *arithmetic
+    for stage in core.datapath.stages:
+        taps = sum(len(line.used_taps) for line in stage.delay_lines)
+        longest = max(line.delays[-1] for line in stage.delay_lines)
+        arithmetic = _arithmetic(_nodes(core, stage, *Part)).split(", ")
+        texts = stage.label, _counted(taps, "tap"), f"delays up to {longest}", *arithmetic
         drawing.boxes.append(Box(x, y - 48, width, 96, texts))
-        for feed in section.feeds:
-            if feed.source == previous:
+        for line in stage.delay_lines:
+            if line.source == previous:
                 drawing.arrows.append([(exits[previous], y), (x, y)])
             else:  # around the blocks between, below and above in turn
                 branch, track, middle = (
-                    max(exits[feed.source] + 8, PORT_ROOM - 14),
+                    max(exits[line.source] + 8, PORT_ROOM - 14),
                     y + 80 * side,
                     x + width / 2,
                 )
                 drawing.arrows.append([(branch, y), (branch, track), (middle, track), (middle, y + 48 * side)])
-                name = "in_data" if feed.source == INPUT else feed.source
+                name = "in_data" if line.source == INPUT else line.source
                 drawing.captions.append(Caption(((branch + middle) / 2, track + 11 * side), name))
                 side = -side
-        exits[section.name], previous = x + width, section.name
+        exits[stage.name], previous = x + width, stage.name
         x += width + 1.5 * GAP
     _draw_output(drawing, core, exits[previous], y)
     return drawing

@@ -10,13 +10,14 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Row
+from vdfstudio.fixedpoint.formats import WordFormat
+from vdfstudio.fixedpoint.notation import Form, coefficient_text, parse_coefficient
 from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.gui.editors.quantities import parse_number
 from vdfstudio.gui.theme import colours, tint
 from vdfstudio.gui.widgets.table_view import COPY_ROLE
 from vdfstudio.gui.workspace import Workspace
 from vdfstudio.workflow.editing import with_coefficient
-from vdfstudio.workflow.words import Form, WordFormat
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -46,14 +47,18 @@ class CoefficientModel(QAbstractTableModel):
         self.words, self._terms = None, []
         if design is not None:
             self._stored = [len(part) for part in design.structure.stored(design.spec, design.delivered)]
-            if design.discrete is not None and (rules := design.spec.discrete) is not None:
-                self.words = WordFormat.of(design.discrete, rules)
+            if design.discrete is not None and (rules := design.rules) is not None:
+                self.words = WordFormat.of_filter(design.discrete, rules)
                 self._terms = [count_terms(row.values, rules) for row in rows]
         if not same_shape:
             self.endResetModel()
         elif rows:
             self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, self.columnCount() - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(rows) - 1)
+
+    def _text(self, value: float, form: Form) -> str:
+        assert self.words is not None and self.design is not None and self.design.rules is not None
+        return coefficient_text(value, form, self.words, self.design.rules)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._rows)
@@ -85,10 +90,10 @@ class CoefficientModel(QAbstractTableModel):
         is_mirror = column >= self._stored[row]
         if role in (Role.DisplayRole, Role.EditRole, COPY_ROLE):
             if self.words is not None:
-                return self.words.text(value, self.form)
+                return self._text(value, self.form)
             return f"{value + 0.0:.6g}" if role == Role.DisplayRole else repr(value)
         if role == Role.ToolTipRole:
-            lines = [repr(value)] + ([f"{self.words.text(value, 'spt')}: {terms} terms"] if self.words else [])
+            lines = [repr(value)] + ([f"{self._text(value, 'spt')}: {terms} terms"] if self.words else [])
             return "\n".join(lines + ["Mirrors an earlier tap, so it costs nothing"] * is_mirror)
         if role == Role.BackgroundRole and terms:
             return tint(colours().accent, min(ALPHA_PER_TERM * terms, DEEPEST_ALPHA) // (2 if is_mirror else 1))
@@ -105,7 +110,9 @@ class CoefficientModel(QAbstractTableModel):
                 raise InputError("this design is out of date; press Design before you edit it")
             is_decimal = self.words is None or self.form == "decimal"
             value = (
-                parse_number(text) if self.words is None or is_decimal else self.words.parse(text, self.form)
+                parse_number(text)
+                if self.words is None or is_decimal
+                else parse_coefficient(text, self.form, self.words)
             )
             edited = with_coefficient(self.design, index.row(), index.column(), value)
         except InputError as error:

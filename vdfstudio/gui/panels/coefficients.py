@@ -5,11 +5,11 @@ from __future__ import annotations
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from vdfstudio.core.design import Design
+from vdfstudio.fixedpoint.notation import Form
 from vdfstudio.gui.panels.coefficient_model import CoefficientModel
 from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip, sentence
 from vdfstudio.gui.widgets.table_view import CopyableTable
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.workflow.words import Form
 
 FORMS: dict[str, Form] = {"SPT": "spt", "Decimal": "decimal", "Integer": "integer", "Hex": "hex"}
 WIDEST_NUMBER = "-0.000000000"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Heatmap
+from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
 from vdfstudio.gui.plots.traces import Layer, Trace, ink
 from vdfstudio.gui.theme import colours
 

@@ -12,8 +12,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Heatmap
 from vdfstudio.charts.ranges import frequency_unit
+from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
 from vdfstudio.gui.plots.captions import legend_markup, reading_at
 from vdfstudio.gui.plots.crosshair import Crosshair
 from vdfstudio.gui.plots.saving import PlotSaver

@@ -7,8 +7,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from vdfstudio.charts.catalog import build_panel, has_panel
-from vdfstudio.charts.model import Chart, DataTable, Panel
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Chart, DataTable, Panel
 from vdfstudio.core.structure import Page
 from vdfstudio.gui.plots.band_overlay import BandOverlay
 from vdfstudio.gui.plots.chart_view import ChartView

@@ -6,10 +6,10 @@ import time
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve
 from vdfstudio.charts.ranges import extent, rounded_axis
+from vdfstudio.core.chart import Axis, Chart, Curve
+from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.progress import ProgressEvent
-from vdfstudio.core.structure import TERMS, Metric
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.entry import Entry, Need
 from vdfstudio.gui.plots.chart_view import ChartView

@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from vdfstudio.charts.model import Chart, Curve, Heatmap
+from vdfstudio.core.chart import Chart, Curve, Heatmap
 from vdfstudio.gui.theme import colours, tint
 
 MAX_DRAWN_POINTS = 5000  # longer curves are thinned to their peaks in each pixel

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Heatmap, frequency_axis
 from vdfstudio.charts.ranges import frequency_unit
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap, frequency_axis
 from vdfstudio.core.progress import Progress
 from vdfstudio.gui.signal.trial import Outputs, Trial, run_trial
 from vdfstudio.signals.spectra import spectrogram, spectrum

@@ -32,7 +32,7 @@ from vdfstudio.gui.widgets.labels import PlainLabel, Tone
 from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.widgets.table_view import DataTableView
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.workflow.summary import delay_text, figure_lines
+from vdfstudio.workflow.summary import delay_text, metric_lines
 
 MAX_TABLE_ROWS = 5
 ALL_KEYS = frozenset(ImportOptions.model_fields) - {"guess"}
@@ -199,7 +199,7 @@ class ImportDialog(PreviewDialog):
         self.headline.show_text(
             f"{design.structure.title}, {design.delivered.size}, delay {delay_text(design)}"
         )
-        self.figures.show_text("  ·  ".join(figure_lines(design)))
+        self.figures.show_text("  ·  ".join(metric_lines(design)))
         self.message.show_text(
             " ".join((*design.warnings, *design.notes)), "caution" if design.warnings else "muted"
         )

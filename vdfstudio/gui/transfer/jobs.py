@@ -11,7 +11,7 @@ from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.files.export import ExportOptions, export_files
 from vdfstudio.files.importing import Imported, ImportOptions, import_file, import_text
-from vdfstudio.files.importing.conventions import CONVENTIONS
+from vdfstudio.workflow.registry import STRUCTURES
 
 
 def export_job(
@@ -27,7 +27,7 @@ def import_job(
     read = partial(import_file, source) if isinstance(source, Path) else partial(import_text, source)
     if against is None:
         return read(None, options)
-    convention = CONVENTIONS.get(against.structure)
+    convention = STRUCTURES[against.structure].importing()
     own_keys = ("name", "discrete", *(convention.size_keys if convention else ()))
     against = against.replace(**dict.fromkeys(own_keys))
     told = options.replace(structure=None, tuning=None, bandwidth=None)

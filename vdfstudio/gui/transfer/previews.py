@@ -11,8 +11,8 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from vdfstudio.charts.catalog import build_panel
-from vdfstudio.charts.model import Chart, DataTable
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Chart, DataTable
 from vdfstudio.core.design import Design
 from vdfstudio.files.importing.containers import read_mat, read_npz
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPalette, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView, QVBoxLayout
 
-from vdfstudio.charts.model import DataTable
+from vdfstudio.core.chart import DataTable
 from vdfstudio.files.text import csv_cell
 from vdfstudio.gui.widgets.labels import PlainLabel
 
