@@ -52,7 +52,7 @@ def test_everything_round_trips_without_measuring_again(path, designs, monkeypat
     save_project(path, designs, drafts)
     monkeypatch.setattr(project, "measured", None)
     loaded = load_project(path)
-    assert [vars(design) for design in loaded.designs] == [vars(design) for design in designs]
+    assert [vars(replace(one)) for one in loaded.designs] == [vars(replace(one)) for one in designs]
     assert (loaded.drafts, loaded.problems) == (drafts, ())
 
 

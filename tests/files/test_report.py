@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from tests.hardware.designs import CORNERS
 from tests.signals.designs import designed, discrete
-from vdfstudio.charts.model import Axis, Chart, Curve
+from vdfstudio.core.chart import Axis, Chart, Curve
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.report import write_report
 from vdfstudio.files.report.drawing import HEIGHT, WIDTH, draw

@@ -11,10 +11,13 @@ from numpy.polynomial import polynomial
 from scipy.signal import lfilter
 
 from tests.hardware import designs
+from vdfstudio.core.datapath import INPUT, Datapath, DelayLine, Stage
 from vdfstudio.core.errors import InputError
 from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
+from vdfstudio.hardware.analysis import impulse_responses
 from vdfstudio.hardware.netlist import Op, Part
 from vdfstudio.hardware.parallel import subexpressions
+from vdfstudio.structures.allpass import circuit as allpass_circuit
 from vdfstudio.workflow.hardware import build_core
 
 
@@ -185,3 +188,25 @@ def test_bad_signals_are_refused(samples, variable, key):
 def test_what_cannot_be_built_is_refused_with_a_remedy(make, message):
     with pytest.raises(InputError, match=message):
         build_core(make())
+
+
+@pytest.mark.parametrize(
+    ("make", "advice"),
+    [
+        (lambda: designs.farrow([[1e-300], [1]]), "fewer bits$"),
+        (lambda: designs.farrow([[1e-300], [1]], spec={"variable": "raw"}), 'variable = "centred"'),
+    ],
+)
+def test_advice_names_only_keys_that_would_help(make, advice):
+    with pytest.raises(InputError, match=advice):
+        build_core(make())
+
+
+def test_a_recursive_stage_that_rings_too_long_gets_its_structures_advice():
+    pole = DelayLine("y", np.array([[1 - 2.0**-30]]), first_delay=1)
+    stages = (Stage("y", "Leaky sum", (DelayLine(INPUT, np.ones((1, 1))), pole)),)
+    with pytest.raises(InputError, match="away from the unit circle") as plain:
+        impulse_responses(Datapath(stages), 0.0)
+    with pytest.raises(InputError, match="lower this limit") as advised:
+        impulse_responses(Datapath(stages, advice=allpass_circuit.ADVICE), 0.0)
+    assert (plain.value.key, advised.value.key) == (None, "pole_radius_limit")

@@ -102,6 +102,10 @@ class Datapath:
         return self.stages[-1]
 
     @property
+    def delay_lines(self) -> list[DelayLine]:
+        return [line for stage in self.stages for line in stage.delay_lines]
+
+    @property
     def memory(self) -> int:
         """Samples after which every delay line is full."""
         return sum(max(line.delays[-1] for line in stage.delay_lines) for stage in self.stages)

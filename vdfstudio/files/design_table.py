@@ -37,7 +37,7 @@ def design_table(design: Design) -> dict[str, Any]:
     return table | {"checksum": _checksum(table)}
 
 
-def design_from(table: Any) -> Design:
+def design_from(table: object) -> Design:
     """The design, without metrics unless this release measured them on these very coefficients."""
     if not isinstance(table, Mapping):
         raise InputError("is not a table of keys")
@@ -61,15 +61,17 @@ def design_from(table: Any) -> Design:
     )
 
 
-def drop_unknown_keys(table: Any) -> list[str]:
+def drop_unknown_keys(table: object) -> list[str]:
     """Removes from a design's spec the keys that a later release has added, and names them."""
     spec = table.get("spec") if isinstance(table, dict) else None
     structure = STRUCTURES.get(str(spec.get("structure"))) if isinstance(spec, dict) else None
     return list(_drop_unknown(spec, structure.spec_type)) if structure else []
 
 
-def _drop_unknown(table: Any, model: type[Table]) -> Iterator[str]:
-    for key in list(table) if isinstance(table, dict) else ():
+def _drop_unknown(table: object, model: type[Table]) -> Iterator[str]:
+    if not isinstance(table, dict):
+        return
+    for key in list(table):
         if (info := model.model_fields.get(key.strip().lower().replace("-", "_"))) is None:
             del table[key]
             yield key
@@ -93,11 +95,11 @@ def _filter(structure: Structure[Any, Any], table: Mapping[str, Any], key: str) 
     return result
 
 
-def _is_finite(value: Any) -> bool:
+def _is_finite(value: object) -> bool:
     return isinstance(value, int | float) and abs(value) < 1e308 and not math.isnan(value)
 
 
-def _finite_numbers(table: Any) -> dict[str, float]:
+def _finite_numbers(table: object) -> dict[str, float]:
     """The finite numbers of a table; JSON has no way to write the others."""
     if not isinstance(table, Mapping):
         return {}
@@ -109,7 +111,7 @@ def _remarks_table(remarks: Remarks) -> dict[str, Any]:
     return {"warnings": remarks.warnings, "notes": remarks.notes, "details": _finite_numbers(remarks.details)}
 
 
-def _remarks(table: Any) -> Remarks:
+def _remarks(table: object) -> Remarks:
     if not isinstance(table, Mapping):
         return Remarks()
     warnings, notes = (

@@ -43,7 +43,17 @@ def examples() -> dict[str, Example]:
 
 
 def load_example(name: str) -> Spec:
-    """The spec of a shipped example. `vdfstudio examples` lists the names."""
+    """The spec of an example that ships with the program.
+
+    Args:
+        name: One of the names that `vdfstudio examples` lists, in any case.
+
+    Returns:
+        The validated `Spec`, ready for `design`.
+
+    Raises:
+        InputError: No example has this name. The message suggests the nearest.
+    """
     known = examples()
     if name.lower() not in known:
         raise InputError(f"'{name}' is not known; {suggestion(name.lower(), list(known))}", "example")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -16,7 +16,7 @@ from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.files.atomic import write_file
 from vdfstudio.files.design_table import design_from, design_table, drop_unknown_keys
 from vdfstudio.files.salvage import salvage
-from vdfstudio.files.text import MEGABYTE, decode, read_bytes, shortened
+from vdfstudio.files.text import MEGABYTE, decode, errors_in, read_bytes, shortened
 from vdfstudio.workflow.measuring import measured
 from vdfstudio.workflow.registry import make_spec
 
@@ -51,7 +51,19 @@ class NewerProjectError(InputError):
 
 
 def save_project(path: str | Path, designs: Sequence[Design], drafts: Sequence[Draft] = ()) -> None:
-    """Write a project, atomically. A newer one is never replaced, and a damaged one is copied first."""
+    """Write designs as a project file, whole or not at all.
+
+    A damaged project at `path` is first copied to `NAME.damaged-N.vdf`.
+
+    Args:
+        path: The file to write or replace, by custom ending in `.vdf`. Its folder must exist.
+        designs: Up to 1000 designs, which keep their order and every bit of their coefficients.
+        drafts: Unfinished specs, as `load_project` returned them.
+
+    Raises:
+        InputError: The project would be over 1000 designs or 64 MB, the file at `path` is from a newer
+            release, or it cannot be written.
+    """
     path, text = Path(path), project_text(designs, drafts)
     if max(len(designs), len(drafts)) > MAX_DESIGNS or len(text) > LARGEST_PROJECT:
         limits = f"{MAX_DESIGNS} designs or {LARGEST_PROJECT // MEGABYTE} MB"
@@ -63,7 +75,7 @@ def save_project(path: str | Path, designs: Sequence[Design], drafts: Sequence[D
 def project_text(designs: Sequence[Design], drafts: Sequence[Draft] = ()) -> str:
     """JSON with a design to a line, so that a comparison of two files shows which one changed."""
 
-    def listed(tables: Any) -> str:
+    def listed(tables: Iterable[object]) -> str:
         return "[" + ",".join(f"\n{json.dumps(t, ensure_ascii=False, allow_nan=False)}" for t in tables) + "\n]"
 
     text = f'{{"format": "{FORMAT}", "version": {VERSION}, "designs": {listed(map(design_table, designs))}'
@@ -73,17 +85,29 @@ def project_text(designs: Sequence[Design], drafts: Sequence[Draft] = ()) -> str
 
 
 def load_project(path: str | Path) -> Project:
-    """Open a project. Raises `InputError` only where nothing in it can be used."""
-    try:
+    """Open a project file, and as much of a damaged one as is intact.
+
+    Metrics are measured again unless this release stored them for these very coefficients.
+
+    Args:
+        path: A `.vdf` file of this or an earlier release, of at most 64 MB.
+
+    Returns:
+        A project with `designs` in their saved order, `drafts` (unfinished specs), and `problems`: one
+        sentence for each thing that was left out, and none for a sound file.
+
+    Raises:
+        InputError: The file cannot be read, is not a project, is from a newer release, or holds nothing
+            that can be used.
+    """
+    with errors_in(path):
         project = _parse(read_bytes(path, LARGEST_PROJECT), _with_metrics)
         if project.problems and not project.designs and not project.drafts:
             raise InputError(f"has no design that is intact; restore it from a backup. {project.problems[0]}")
-    except InputError as error:
-        raise error.in_file(path) from None
     return project
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """A value as JSON can hold it. What it cannot, such as NaN, stays as the text that was typed."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
@@ -115,8 +139,8 @@ def _with_metrics(design: Design) -> Design:
 
 
 def _parse(data: bytes, finish: Callable[[Design], Design]) -> Project:
-    table, problems = _json(decode(data))
-    table = _current(table)
+    stored, problems = _json(decode(data))
+    table = _current(stored)
     designs: dict[int, Design] = {}
     rescued = []
     for index, entry in enumerate(_entries(table, "designs")):
@@ -143,7 +167,7 @@ def _parse(data: bytes, finish: Callable[[Design], Design]) -> Project:
     return Project(tuple(designs.values()), (*drafts, *rescued), tuple(problems))
 
 
-def _json(text: str) -> tuple[Any, list[str]]:
+def _json(text: str) -> tuple[object, list[str]]:
     if not text.strip():
         raise InputError("is empty; restore it from a backup")
     try:
@@ -156,7 +180,7 @@ def _json(text: str) -> tuple[Any, list[str]]:
     return {"version": VERSION} | salvage(text), [f"The file {problem}, so designs may be missing."]
 
 
-def _current(table: Any) -> dict[str, Any]:
+def _current(table: object) -> dict[str, Any]:
     """The table in the present version's form."""
     if not isinstance(table, dict) or table.get("format") != FORMAT:
         raise InputError(
@@ -183,7 +207,7 @@ def _entries(table: Mapping[str, Any], key: str) -> list[Any]:
     return entries
 
 
-def _spec_as_draft(entry: Any) -> list[Draft]:
+def _spec_as_draft(entry: object) -> list[Draft]:
     """A spec outlives its damaged coefficients, since it can be designed again."""
     if isinstance(entry, dict):
         with suppress(InputError):

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt
 
+from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.text import MEGABYTE
 
@@ -61,6 +62,6 @@ def find_record(text: str) -> Record | None:
         raise InputError(f"its {TAG} lines are damaged; delete them to read the bare numbers") from None
 
 
-def digest_of(values: Any) -> int:
+def digest_of(values: Array) -> int:
     """A checksum of an array's numbers, the same on every machine."""
     return zlib.crc32((values + 0.0).astype("<f8").tobytes())

@@ -12,7 +12,7 @@ import tomli_w
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Spec
 from vdfstudio.files.atomic import write_file
-from vdfstudio.files.text import GROUPED, MEGABYTE, plain_signs, read_text, shortened
+from vdfstudio.files.text import GROUPED, MEGABYTE, errors_in, plain_signs, read_text, shortened
 from vdfstudio.workflow.registry import make_spec
 
 LARGEST_SPEC = MEGABYTE
@@ -23,11 +23,21 @@ _COMMA_LIST = re.compile(r"\[\s*[+-]?\d+,\d+(?:(?:,\s+|\s*;\s*)[+-]?\d+,\d+)+\s*
 
 
 def load_spec(path: str | Path) -> Spec:
-    """Read and validate a spec file."""
-    try:
+    """Read and validate a spec file.
+
+    Args:
+        path: A TOML file of at most 1 MB, in any common encoding. Its frequencies are in Hz where it gives
+            `sample_rate`; otherwise 1 is Nyquist.
+
+    Returns:
+        The `Spec` of the structure that the file names, with defaults for the keys that it leaves out.
+
+    Raises:
+        InputError: The file cannot be read, is not TOML, or has an unknown key or a bad value. The error's
+            `file` and `key` say where.
+    """
+    with errors_in(path):
         return parse_spec(read_text(path, LARGEST_SPEC))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def parse_spec(text: str) -> Spec:

@@ -15,7 +15,18 @@ _ASCII = str.maketrans({"×": "x", "−": "-", "≤": "<="})
 
 
 def save_sweep(path: str | Path, sweep: Sweep) -> None:
-    """One line a point: its place on the curve, every metric of its design, and why it failed if it did."""
+    """Write a sweep as CSV, whole or not at all.
+
+    Each point is a line: its series and setting, its values on the two axes, the size and the other metrics of
+    its design, and the problem if it failed. Columns are named by the metrics' keys, and are in their units.
+
+    Args:
+        path: The file to write or replace. Its folder must exist.
+        sweep: The result of `vdfstudio.sweep`.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     axes = (sweep.x.key, sweep.y.key)
     metrics = (key for point in sweep.points if point.design for key in point.design.metrics)
     others = [key for key in dict.fromkeys(metrics) if key not in axes]

@@ -7,6 +7,8 @@ import locale
 import math
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from vdfstudio.core.errors import InputError
@@ -37,29 +39,35 @@ _CODE_FENCE = re.compile(r"(?m)^```\w*$")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def read_bytes(path: str | Path, limit: int) -> bytes:
-    """A file's content. One of more than `limit` bytes is refused before it is read."""
-    path = Path(path)
+@contextmanager
+def errors_in(path: str | Path) -> Iterator[None]:
+    """Any failure inside becomes an `InputError` that names the file."""
     try:
-        if path.is_dir():
-            raise InputError("is a folder; choose a file in it", file=str(path))
-        if path.stat().st_size <= limit:
-            with path.open("rb") as file:
-                if len(data := file.read(limit + 1)) <= limit:  # a pipe reports no size
-                    return data
+        yield
+    except InputError as error:
+        raise error.in_file(path) from None
     except FileNotFoundError:
         raise InputError("does not exist; check the name and the folder", file=str(path)) from None
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check its access", file=str(path)) from None
-    raise InputError(f"is over the limit of {limit / MEGABYTE:g} MB; choose a smaller file", file=str(path))
+
+
+def read_bytes(path: str | Path, limit: int) -> bytes:
+    """A file's content. One of more than `limit` bytes is refused before it is read."""
+    with errors_in(path := Path(path)):
+        if path.is_dir():
+            raise InputError("is a folder; choose a file in it")
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                if len(data := file.read(limit + 1)) <= limit:  # a pipe reports no size
+                    return data
+        raise InputError(f"is over the limit of {limit / MEGABYTE:g} MB; choose a smaller file")
 
 
 def read_text(path: str | Path, limit: int) -> str:
     """A text file's content, whatever its encoding and line ends."""
-    try:
+    with errors_in(path):
         return checked_text(decode(read_bytes(path, limit)))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def decode(data: bytes) -> str:

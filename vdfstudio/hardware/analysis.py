@@ -1,4 +1,13 @@
-"""Worst cases of a datapath in exact arithmetic: how large each signal gets, and how far an error carries."""
+"""Worst cases of a datapath in exact arithmetic: how large each signal gets, and how far an error carries.
+
+This is L1 scaling (Jackson, 1970). With h the impulse response to a signal and the input from a to b,
+
+    Σₙ min(a·h[n], b·h[n])  ≤  signal  ≤  Σₙ max(a·h[n], b·h[n]),
+
+and an error of at most e at one stage moves a later one by at most e · Σₙ |g[n]|, where g is the response
+between them. Both are taken on Chebyshev points of the variable. A polynomial of degree d exceeds its peak
+on K + 1 such points by at most the factor 1 / cos(πd / 2K) (Ehlich and Zeller, 1964).
+"""
 
 from __future__ import annotations
 
@@ -84,6 +93,7 @@ def worst_cases(datapath: Datapath, input_range: Interval, variable_ends: Interv
 
 
 def _sum(first: Array, second: Array) -> Array:
+    """Unlike `polyadd`, it keeps trailing zeros, so that a length does not depend on the variable."""
     total = np.zeros(max(len(first), len(second)))
     total[: len(first)] = first
     total[: len(second)] += second

@@ -1,4 +1,9 @@
-"""Builds a netlist from arithmetic on real values, keeping the exact range of every integer."""
+"""Builds a netlist from arithmetic on real values, keeping the exact range of every integer.
+
+Ranges come from interval arithmetic (Moore, 1966), with sums kept as linear forms so that like terms cancel:
+a node s = Σₖ wₖ·xₖ lies from Σₖ min(wₖ·lowₖ, wₖ·highₖ) to Σₖ max(wₖ·lowₖ, wₖ·highₖ), and a product lies
+between the least and the greatest product of its operands' ends. Value numbering merges equal operations.
+"""
 
 from __future__ import annotations
 

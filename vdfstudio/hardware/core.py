@@ -15,6 +15,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
+from vdfstudio.core.units import decibels
 from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
 from vdfstudio.hardware.analysis import impulse_responses
 from vdfstudio.hardware.backends.names import legal_identifier
@@ -55,11 +56,10 @@ class Core:
     @classmethod
     def build(cls, datapath: Datapath, spec: HardwareSpec, name: str) -> Core:
         """The module is named after `name`, which may be any text."""
-        lowered = lower(datapath, spec)
-        ports, clocked = lowered.ports, pipelined(lowered.netlist, spec.pipeline)
+        netlist, ports, error_bound = lower(datapath, spec)
+        clocked = pipelined(netlist, spec.pipeline)
         module = legal_identifier(name, {word for node in clocked for word in (node.name, node.line_name)})
-        formats = ports.input, ports.tune, ports.output
-        return cls(module, spec, datapath, *formats, lowered.error_bound, lowered.netlist, clocked)
+        return cls(module, spec, datapath, *ports, error_bound, netlist, clocked)
 
     @property
     def latency(self) -> int:
@@ -124,5 +124,5 @@ class Core:
             wanted.append(np.convolve(history, response, "valid"))
             errors.append(self.run_codes(data, np.full(length, code))[settled:] - wanted[-1])
         signal, noise = float(np.sum(np.square(wanted))), float(np.sum(np.square(errors)))
-        snr_db = 10 * math.log10(signal / noise) if signal and noise else math.inf
+        snr_db = decibels(math.sqrt(signal / noise)) if signal and noise else math.inf
         return Accuracy(snr_db, float(np.abs(errors).max()))

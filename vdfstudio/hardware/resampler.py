@@ -1,7 +1,9 @@
 """An arbitrary-ratio resampler around a fractional-delay core, and its bit-true model.
 
-A phase accumulator holds the time of the next output, in input samples after the newest one. While it is
-below 1 an output is made and the ratio is added. Once it reaches 1 the next input is taken.
+The control is the phase accumulator of an interpolator (Gardner, 1993). Output k falls at the time k·r in input
+samples, with r = f_in / f_out. It takes the inputs up to m = ⌊k·r⌋ and the fractional interval μ = k·r − m.
+The accumulator holds k·r − m: while it is below 1 an output is made and r is added, and once it reaches 1 the
+next input is taken and 1 is subtracted.
 """
 
 from __future__ import annotations

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -117,10 +118,8 @@ def _wait(process: subprocess.Popen[bytes], progress: Progress) -> None:
     try:
         while process.returncode is None:
             progress.check()
-            try:
+            with suppress(subprocess.TimeoutExpired):
                 process.wait(POLL_SECONDS)
-            except subprocess.TimeoutExpired:
-                continue
     finally:
         process.kill()
 

@@ -11,7 +11,7 @@ from vdfstudio.core.version import __version__
 from vdfstudio.files.export.source import ExportSource
 from vdfstudio.files.record import TAG, Record
 from vdfstudio.hardware.backends.names import harmless_comment
-from vdfstudio.workflow.summary import delay_text, figure_lines
+from vdfstudio.workflow.summary import delay_text, metric_lines
 
 WIDTH = 100
 GAIN_INCLUDED = "real values, with the gain included"
@@ -28,7 +28,7 @@ def about(source: ExportSource, layout: str, scale: str, setting: Sequence[str] 
         f"Layout: {layout}.",
         f"Scale: {scale}.",
         *(_use(source) if setting is None else setting),
-        *figure_lines(design),
+        *metric_lines(design),
         "Spec: " + " ".join(_spec_items(design.spec.to_table())),
     ]
     # A name must not pass for a record, and wrapping may bring a tool's directive to the start of a line.
@@ -44,8 +44,10 @@ def commented(source: ExportSource, mark: str, lines: Sequence[str], record: Rec
     return [f"{mark} {line}" for line in (*lines, *(record.lines() if record else ()))]
 
 
-def real_scale(source: ExportSource) -> str:
-    return f"real values; the output is multiplied by the gain, {source.filter.gain!r}"
+def about_arrays(source: ExportSource) -> list[str]:
+    """`about`, for a file that holds the filter's fields by name, the gain among them."""
+    scale = f"real values; the output is multiplied by the gain, {source.filter.gain!r}"
+    return about(source, f"one row for each of {row_order(source)}", scale)
 
 
 def word_scale(source: ExportSource) -> str:

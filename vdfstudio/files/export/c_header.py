@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.files.export.about import WIDTH, about, commented, real_scale, row_order
+from vdfstudio.files.export.about import WIDTH, about_arrays, commented
 from vdfstudio.files.export.delimited import text_of
 from vdfstudio.files.export.source import ExportSource, Files
 
@@ -13,7 +13,7 @@ from vdfstudio.files.export.source import ExportSource, Files
 def write_c_header(source: ExportSource) -> Files:
     stem, macro = source.stem, source.stem.upper()
     record = source.record(scalars_in_file=True, arrays=[f"{stem}_{key}" for key in source.fields])
-    notes = about(source, f"one row for each of {row_order(source)}", real_scale(source))
+    notes = about_arrays(source)
     lines = [*commented(source, "//", notes, record), f"#ifndef {macro}_COEFFICIENTS_H"]
     lines += [f"#define {macro}_COEFFICIENTS_H", ""]
     for key, value in source.fields.items():

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from vdfstudio.files.export.about import about, real_scale, row_order
+from vdfstudio.core.arrays import Array
+from vdfstudio.files.export.about import about_arrays
 from vdfstudio.files.export.source import ExportSource, Files
 
 
 def write_json(source: ExportSource) -> Files:
-    table: dict[str, Any] = {"spec": source.design.spec.to_table(), "metrics": dict(source.design.metrics)}
+    table: dict[str, object] = {"spec": source.design.spec.to_table(), "metrics": dict(source.design.metrics)}
     table |= {key: value.tolist() for key, value in _arrays(source).items()} | _texts(source)
     entries = [f"  {json.dumps(key)}: {_json_value(value)}" for key, value in table.items()]
     return {f"{source.stem}.json": "{\n" + ",\n".join(entries) + "\n}\n"}
@@ -36,7 +37,7 @@ def write_mat(source: ExportSource) -> Files:
     return {f"{source.stem}.mat": buffer.getvalue()}
 
 
-def _arrays(source: ExportSource) -> dict[str, Any]:
+def _arrays(source: ExportSource) -> dict[str, Array]:
     arrays = dict(source.fields)
     if source.is_discrete:
         arrays |= {f"{key}_words": source.words.codes(value) for key, value in source.arrays.items()}
@@ -49,12 +50,12 @@ def _arrays(source: ExportSource) -> dict[str, Any]:
 
 def _texts(source: ExportSource) -> dict[str, list[str]]:
     return {
-        "about": about(source, f"one row for each of {row_order(source)}", real_scale(source)),
+        "about": about_arrays(source),
         "record": source.record(scalars_in_file=True, arrays=list(source.fields)).lines(),
     }
 
 
-def _json_value(value: Any) -> str:
+def _json_value(value: object) -> str:
     """A row or a sentence to a line; `indent` would give each number one."""
     if isinstance(value, list) and isinstance(value[0], list | str):
         return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -40,15 +39,15 @@ def write_fir2(source: ExportSource) -> Files:
     return {f"{source.stem}_fir2.txt": text_of([*header, *banks])}
 
 
-def bare_rows(source: ExportSource, integers: bool) -> list[list[Any]]:
+def bare_rows(source: ExportSource, integers: bool) -> Sequence[Sequence[float]]:
     """The rows for a format with no place for the gain. Real values include it, so they work as they are."""
     if integers:
-        return list(source.integer_rows().values())
+        return [*source.integer_rows().values()]
     return [(source.filter.gain * row.values).tolist() for row in source.filter.rows]
 
 
 def csv_text(
-    source: ExportSource, lines: Sequence[str], record: Record | None, rows: Iterable[Sequence[Any]]
+    source: ExportSource, lines: Sequence[str], record: Record | None, rows: Iterable[Sequence[float]]
 ) -> str:
     return text_of([*commented(source, "#", lines, record), *(",".join(map(repr, row)) for row in rows)])
 

@@ -7,7 +7,7 @@ import textwrap
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.files.export.about import WIDTH, about, commented, real_scale, row_order
+from vdfstudio.files.export.about import WIDTH, about_arrays, commented
 from vdfstudio.files.export.delimited import text_of
 from vdfstudio.files.export.source import ExportSource, Files
 
@@ -19,7 +19,7 @@ def write_m(source: ExportSource) -> Files:
         f"{function.upper()} The filter as b and a, for filter(b, a, x) or freqz(b, a).",
         "The third result holds the stored coefficients.",
     ]
-    notes = about(source, f"one row for each of {row_order(source)}", real_scale(source))
+    notes = about_arrays(source)
     record = source.record(scalars_in_file=True, arrays=[f"stored.{key}" for key in source.fields])
     body = [line for key, value in source.fields.items() for line in _assignment(f"stored.{key}", value)]
     lines = [f"function [b, a, stored] = {function}{argument}", *commented(source, "%", usage + notes, record)]

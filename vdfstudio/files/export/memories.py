@@ -20,7 +20,9 @@ def write_coe(source: ExportSource) -> Files:
     files: Files = {}
     for row, ending, values in zip(rows, endings or [""], bare_rows(source, integers), strict=True):
         lines = about(source, f"this file holds {row.name} of {row_order(source)}", scale)
-        texts = [source.words.text(v, radix, fill_digits=True) if integers else positional(v) for v in values]
+        texts = [
+            source.words.text(int(v), radix, fill_digits=True) if integers else positional(v) for v in values
+        ]
         body = [f"radix={_COE_RADIX[radix]};", "coefdata=", ",\n".join(texts) + ";"]
         files[f"{source.stem}{ending}.coe"] = text_of([*commented(source, ";", lines, record), *body])
     return files

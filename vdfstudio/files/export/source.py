@@ -59,7 +59,7 @@ class ExportSource:
         return {key: value for key, value in self.fields.items() if value.ndim}
 
     @property
-    def scalars(self) -> dict[str, Any]:
+    def scalars(self) -> dict[str, float]:
         return {key: value.item() for key, value in self.fields.items() if not value.ndim}
 
     def require_discrete(self) -> None:

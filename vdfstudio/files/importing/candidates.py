@@ -13,11 +13,11 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.importing import Ends, ImportConvention
 from vdfstudio.core.spec import Spec
-from vdfstudio.files.importing.conventions import CONVENTIONS
 from vdfstudio.files.importing.discretising import scaled
 from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.reading import NumberBlock
 from vdfstudio.numerics.delay_fit import DelayFit, fit_delay
+from vdfstudio.workflow.registry import STRUCTURES
 
 Convention = ImportConvention[Any, Any]
 
@@ -65,11 +65,12 @@ def candidates(block: NumberBlock, spec: Spec | None, options: ImportOptions) ->
 
 def _conventions(block: NumberBlock, spec: Spec | None, options: ImportOptions) -> list[Convention]:
     name = options.structure if spec is None else spec.structure
-    if name in CONVENTIONS:
-        return [CONVENTIONS[name]]
+    known = {key: convention for key, structure in STRUCTURES.items() if (convention := structure.importing())}
+    if name in known:
+        return [known[name]]
     if name != "auto":
         raise InputError("has a structure that is read only from VDF Studio's own exports", "spec")
-    unaided = [convention for convention in CONVENTIONS.values() if convention.ranges]
+    unaided = [convention for convention in known.values() if convention.ranges]
     return unaided[:1] if 1 in block.matrix.shape else unaided
 
 
@@ -89,13 +90,13 @@ def _rows(
 ) -> list[Array]:
     if not convention.size_keys and orientation == "rows":
         return list(block.rows)
-    wanted: list[Any] = [getattr(spec, key, None) for key in convention.size_keys]
+    wanted = [getattr(spec, key, None) or 0 for key in convention.size_keys]
     matrix = block.matrix.T if orientation == "columns" else block.matrix
     if _is_memory_image(matrix, wanted):
         matrix = matrix.reshape(wanted)
     size = " × ".join(map(str, block.matrix.shape))
     for key, count, stated in zip(convention.size_keys, matrix.shape, wanted, strict=False):
-        if stated not in (None, count):
+        if stated not in (0, count):
             raise InputError(
                 f"is {stated} in the spec, but the file has {size} values; correct one of them", key
             )
@@ -105,7 +106,7 @@ def _rows(
     return list(matrix[::-1] if powers == "descending" else matrix)
 
 
-def _is_memory_image(matrix: Array, wanted: list[Any]) -> bool:
+def _is_memory_image(matrix: Array, wanted: list[int]) -> bool:
     """One list that holds the subfilters of the spec, one after another."""
     return len(matrix) == 1 and bool(wanted) and all(wanted) and matrix.size == math.prod(wanted)
 

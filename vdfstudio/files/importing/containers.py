@@ -8,7 +8,6 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -101,7 +100,7 @@ def _npz_arrays(data: bytes) -> Named:
                 yield member.filename.removesuffix(".npy"), _npy_array(file.read(LARGEST_FILE))
 
 
-def _json_arrays(name: str, value: Any) -> Iterator[tuple[str, Array | InputError]]:
+def _json_arrays(name: str, value: object) -> Iterator[tuple[str, Array | InputError]]:
     if isinstance(value, dict):
         for key, item in value.items():
             if key not in ("spec", "metrics"):

@@ -18,7 +18,7 @@ from vdfstudio.files.text import DECIMAL
 FCF_LABEL = re.compile(
     r"(?im)^[ \t]*(numerator|denominator|coefficients|sos matrix|scale values)[ \t]*:[ \t]*$"
 )
-FEWEST_NUMBERED_ROWS = 3
+MIN_NUMBERED_ROWS = 3
 
 _ASSIGNMENT = re.compile(r"(?m)^[ \t]*(?:assign )?\w+ ?[\[(] *([0-9]+) *[\])][ \t]*<?=[ \t]*([^;\n]*);?")
 _SPACED_GROUPS = re.compile(r"[0-9] [0-9]{3}(?![0-9])")
@@ -70,7 +70,7 @@ def _ends_in_hex(text: str) -> bool:
 def _without_row_numbers(cells: Cells) -> Cells:
     # A few rows of integers, such as those of a small Farrow matrix, may count up by chance.
     is_likely = bool(cells.header) or any("." in cell for row in cells.rows for cell in row)
-    is_long = cells.header[:1] == ("",) or len(cells.rows) >= FEWEST_NUMBERED_ROWS + (not is_likely)
+    is_long = cells.header[:1] == ("",) or len(cells.rows) >= MIN_NUMBERED_ROWS + (not is_likely)
     if is_long and min(map(len, cells.rows)) > 1:
         for column in (0, -1) if cells.header else (0,):
             if is_counting([_as_integer(row[column]) for row in cells.rows]):

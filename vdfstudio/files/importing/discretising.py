@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.discrete_spec import MAX_BITS, DiscreteSpec
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.spec import Spec
 from vdfstudio.fixedpoint.formats import finest_bit
-from vdfstudio.fixedpoint.terms import count_terms, fraction_bits, signed_digits
+from vdfstudio.fixedpoint.terms import count_terms, fraction_bits, signed_digits, split_terms
 from vdfstudio.workflow.measuring import adopt
 from vdfstudio.workflow.registry import STRUCTURES
 
@@ -28,7 +30,16 @@ def adopted(spec: Spec, filter: Filter, words: Filter | None) -> Design:
         return adopt(spec.replace(discrete=None), filter)
     if spec.discrete is None or not _obeys(spec, spec.discrete, discrete):
         spec = spec.replace(discrete={"bits": max(1, _finest_bit(discrete)), "method": "round"})
-    return adopt(spec, filter, discrete)
+    design = adopt(spec, filter, discrete)
+    if spec.discrete is None or spec.discrete.minimize != "bits":
+        return design
+    return replace(design, discrete_remarks=Remarks(details={"bits": _bits_used(spec.discrete, discrete)}))
+
+
+def _bits_used(rules: DiscreteSpec, filter: Filter) -> int:
+    """The `bits` of the finest term, where those of the rules are only a ceiling."""
+    values = np.unique(np.concatenate([row.values for row in filter.rows])).tolist()
+    return max([1, *(-term.exponent for value in values for term in split_terms(value, rules))])
 
 
 def _finest_bit(filter: Filter) -> int:

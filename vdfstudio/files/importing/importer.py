@@ -18,20 +18,19 @@ from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.threads import single_threaded
 from vdfstudio.files.importing.candidates import Interpretation, candidates
-from vdfstudio.files.importing.conventions import CONVENTIONS
 from vdfstudio.files.importing.discretising import adopted, scaled
 from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.readers import read_file, read_pasted
 from vdfstudio.files.importing.reading import NumberBlock, Reading
 from vdfstudio.files.importing.restoring import is_whole, restore
 from vdfstudio.files.record import Record
-from vdfstudio.files.text import shortened
+from vdfstudio.files.text import errors_in, shortened
 from vdfstudio.fixedpoint.formats import finest_bit
 from vdfstudio.workflow.designing import quantize
-from vdfstudio.workflow.registry import make_spec
+from vdfstudio.workflow.registry import STRUCTURES, make_spec
 
 PASTED_NAME = "Pasted coefficients"
-LONGEST_NAME = 100
+MAX_NAME_LENGTH = 100
 # Another layout is pointed out only where it is plainly the better delay.
 PLAINLY_BETTER = 0.2
 
@@ -53,12 +52,40 @@ class Imported:
 
 
 def import_design(
-    path: str | Path, spec: Spec | None = None, progress: Progress = SILENT, **options: Any
+    path: str | Path, spec: Spec | None = None, progress: Progress = SILENT, **options: object
 ) -> Design:
-    """Read coefficients made elsewhere and measure them, against `spec` if there is one.
+    """Read coefficients made elsewhere, and measure them.
 
-    Coefficients that do not obey the spec's `[discrete]` table are quantized to it. The options are the
-    keys of `ImportOptions`, such as `orientation="columns"`. The design's notes say how the file was read.
+    Args:
+        path: A file of at most 8 MB: a table of text, `.coe`, `.mif`, `.mem`, `.fcf`, JSON, `.npy`, `.npz`,
+            `.mat`, an array in source code, or an export of this program.
+        spec: What to measure against. Coefficients that do not obey its `[discrete]` table are quantized to
+            it. Without one, a spec is inferred from the coefficients.
+        progress: Follows and can stop that quantization.
+        **options: What is left out is taken from the file, the spec or the numbers themselves.
+
+            - name: The design's name.
+            - array: Which to read, in a file of several named arrays.
+            - structure: "farrow" or "allpass". Not with a spec.
+            - tuning: The lowest and the highest value of the polynomial's variable. Not with a spec.
+            - bandwidth: The band in which a delay is measured, where 1 is Nyquist. Not with a spec.
+            - orientation: Subfilters in "rows" or "columns".
+            - powers: "ascending" or "descending".
+            - guess: True takes the orientation and powers that look most like a fractional delay.
+            - scale: Multiplies every number, such as 1/32768 for Q15 words.
+            - radix: "decimal", "hex", "binary" or "csd", for numbers without a prefix.
+            - word_bits: The width of two's complement words, in bits.
+            - decimal: The decimal mark, "point" or "comma".
+            - bare: True ignores the record in an export of this program.
+
+    Returns:
+        The measured `Design`, with a `discrete` filter where the numbers are fixed-point words. Its `notes`
+        say how the file was read. Without bands to measure in, `metrics` may be empty.
+
+    Raises:
+        InputError: The file cannot be read, is ambiguous, or does not fit the spec, or an option is bad.
+        UnreachableError: The spec's `minimize` finds no discrete filter that meets its limits.
+        CancelledError: `progress` stopped the quantization before it had a filter.
     """
     design = import_file(path, spec, ImportOptions.from_table(options)).design
     if spec is None or spec.discrete in (None, design.spec.discrete):
@@ -69,10 +96,8 @@ def import_design(
 
 def import_file(path: str | Path, spec: Spec | None = None, options: ImportOptions | None = None) -> Imported:
     options = options or ImportOptions()
-    try:
+    with errors_in(path):
         return interpret(read_file(Path(path), options), Path(path).stem, spec, options)
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def import_text(text: str, spec: Spec | None = None, options: ImportOptions | None = None) -> Imported:
@@ -90,7 +115,7 @@ def interpret(reading: Reading, name: str, spec: Spec | None, options: ImportOpt
             return _own(reading, record, spec, options)
         if record is not None:
             reading = _lone_part(reading, record)
-        return _foreign(reading, shortened(name, LONGEST_NAME), spec, options)
+        return _foreign(reading, shortened(name, MAX_NAME_LENGTH), spec, options)
 
 
 def _refuse(options: ImportOptions, keys: tuple[str, ...], problem: str) -> None:
@@ -116,7 +141,8 @@ def _own(reading: Reading, record: Record, given: Spec | None, options: ImportOp
 def _check_fit(given: Spec, own: Spec, filter: Filter) -> None:
     """Another spec may ask for other bands, but not for another size or variable."""
     wanted, (first, last) = ([spec.variable_at(0.0), spec.variable_at(1.0)] for spec in (given, own))
-    sizes = CONVENTIONS[own.structure].sizes(filter) if own.structure in CONVENTIONS else {}
+    convention = STRUCTURES[own.structure].importing()
+    sizes = convention.sizes(filter) if convention else {}
     is_resized = any(getattr(given, key, None) not in (None, size) for key, size in sizes.items())
     has_other_variable = filter.is_tunable and not np.allclose(wanted, [first, last])
     if given.structure != own.structure or is_resized or has_other_variable:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from vdfstudio.files.text import DECIMAL, parse_number, shortened
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, as_signed
 from vdfstudio.fixedpoint.notation import sum_of_terms
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
 BASES = {"binary": 2, "octal": 8, "decimal": 10, "hex": 16}
-SHORTEST_BINARY_WORD = 4
+MIN_BINARY_DIGITS = 4
 HEX = re.compile(r"[0-9A-Fa-f][0-9A-Fa-f_]*")
 
 _LETTERS = {"b": "binary", "o": "octal", "d": "decimal", "h": "hex", "x": "hex"}
@@ -81,7 +84,7 @@ def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> NumberBlo
     return NumberBlock(tuple(split), tuple(row[0].line for row in rows), bits, notes=tuple(notes))
 
 
-def _each(tokens: Sequence[Token], items: Iterable[Any], convert: Callable[[Any], Any]) -> list[Any]:
+def _each(tokens: Sequence[Token], items: Iterable[Item], convert: Callable[[Item], Result]) -> list[Result]:
     """Converts the item of each token, naming the token's line in an error."""
     results = []
     for token, item in zip(tokens, items, strict=True):
@@ -101,7 +104,7 @@ def _radix(tokens: Sequence[Token]) -> str:
     if width < 2 or any(len(text) != width or not HEX.fullmatch(text) for text in texts):
         return "decimal"
     is_padded = any(text[0] == "0" and text.strip("0") for text in texts)
-    if not "".join(texts).strip("01_") and width >= SHORTEST_BINARY_WORD and (is_padded or width > 5):
+    if not "".join(texts).strip("01_") and width >= MIN_BINARY_DIGITS and (is_padded or width > 5):
         return "binary"
     if not all(re.fullmatch(r"[0-9]+(?:[eE][0-9]+)?", text) for text in texts):
         return "hex"

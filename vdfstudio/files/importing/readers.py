@@ -14,7 +14,7 @@ from vdfstudio.files.importing.notation import Notation
 from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.reading import LARGEST_FILE, MAX_VALUES, UNNAMED, NumberBlock, Reading
 from vdfstudio.files.record import Record, find_record
-from vdfstudio.files.text import MEGABYTE, checked_text, decode, plain_lines, plain_signs, read_bytes
+from vdfstudio.files.text import MEGABYTE, checked_text, decode, errors_in, plain_lines, plain_signs, read_bytes
 
 # Room for the largest Farrow filter with an address before each word. More are refused unparsed.
 MAX_FOREIGN_NUMBERS = 140_000
@@ -86,12 +86,10 @@ def _with_parts(reading: Reading, record: Record, path: Path, options: ImportOpt
         return reading
     rows = []
     for other in paths:
-        try:
+        with errors_in(other):
             part = read_pasted(decode(read_bytes(other, LARGEST_FILE)), options, path.suffix)
             if part.record != record:
                 return reading
             rows.append(part.block(UNNAMED).values)
-        except InputError as error:
-            raise error.in_file(other) from None
     note = f"The {len(paths)} files of this export were read together."
     return replace(reading, arrays={UNNAMED: NumberBlock(tuple(rows))}, notes=(note,))

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis, Chart, Curve, Heatmap
 from vdfstudio.charts.ranges import frequency_unit
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
 from vdfstudio.core.design import Design
+from vdfstudio.core.units import with_minus
 from vdfstudio.files.report.pictures import colour_image
 from vdfstudio.files.report.strokes import path_data
 
@@ -119,4 +120,4 @@ def _round_values(axis: Axis, most: float) -> Array:
 
 
 def _number(value: float, digits: int) -> str:
-    return f"{value + 0.0:.{digits}g}".replace("-", "−")
+    return with_minus(f"{value + 0.0:.{digits}g}")

@@ -7,8 +7,8 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vdfstudio.charts.catalog import build_panel
-from vdfstudio.charts.model import DataTable
 from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import DataTable
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.resources import resource
@@ -24,7 +24,15 @@ SUFFIXES = (".html", ".htm")
 
 
 def write_report(design: Design, path: str | Path) -> None:
-    """Write the spec, figures, plots, coefficients and hardware cost as one HTML file that needs no other."""
+    """Write the spec, metrics, plots, coefficients and hardware cost as one HTML file that needs no other.
+
+    Args:
+        design: The design to describe. Only one with a discrete filter gets the cost of its core.
+        path: The file to write or replace, whole or not at all. It ends in `.html` or `.htm`.
+
+    Raises:
+        InputError: The path has another ending, or the file cannot be written.
+    """
     path = Path(path)
     if path.suffix.lower() not in SUFFIXES:
         raise InputError("is written as HTML, which a browser prints to PDF; end it in .html", file=str(path))

@@ -8,8 +8,8 @@ import zlib
 
 import numpy as np
 
-from vdfstudio.charts.model import Axis
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Axis
 
 # Five points of viridis (van der Walt and Smith, CC0), which the window's maps use too.
 RAMP = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from vdfstudio.charts.model import Style
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.chart import Style
 
 MAX_POINTS = 2000  # a longer line is thinned to its extremes, about two to a pixel
 FAR_PIXELS = 10_000  # well outside the plot, and inside what any viewer can draw

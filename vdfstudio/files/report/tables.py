@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from vdfstudio.charts.model import DataTable
+from vdfstudio.core.chart import DataTable
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import VdfError
 from vdfstudio.core.filter import Filter

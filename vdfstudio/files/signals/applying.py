@@ -47,10 +47,32 @@ def apply_file(
     bit_true: bool = False,
     progress: Progress = SILENT,
 ) -> Applied:
-    """Run a WAV, NPY or CSV file through a design. The ending of `target` picks its format.
+    """Filter or resample a signal file, in blocks, so that its length does not matter.
 
-    Give one of: `tune`, a fixed δ; `sweep`, δ at the first and the last sample; `resample`, a new rate in Hz;
-    `ratio`, the new rate over the old. `sample_rate` is the input's, where the file does not say.
+    A tunable filter needs exactly one of `tune`, `sweep`, `resample` and `ratio`.
+
+    Args:
+        design: Its delivered filter is applied to each channel.
+        source: A WAV, NPY or CSV file, with a column for each channel.
+        target: The file to write, whole or not at all. Its ending, `.wav`, `.npy` or `.csv`, picks the format.
+        tune: A fixed δ, in the unit of the spec's `tuning`.
+        sweep: δ at the first and at the last sample; it moves in a straight line between them.
+        resample: The new sample rate, in Hz.
+        ratio: The new sample rate over the old.
+        sample_rate: The input's rate in Hz. The default is the file's own, and then the spec's.
+        sample_format: Of the output: "8", "16", "24" or "32" (bits, for WAV only), "float" or "double". The
+            default is the input's.
+        bit_true: Filter with the arithmetic of the exported core. It needs a discrete filter.
+        progress: Follows and can stop the work.
+
+    Returns:
+        What was written: `frames` (samples in each channel), `channels`, `sample_rate` (Hz, or None where it
+        is not known) and `warnings`, such as of clipping or aliasing.
+
+    Raises:
+        InputError: A file cannot be read or written, options conflict, δ is missing or outside its range, or
+            the design cannot resample.
+        CancelledError: `progress` asked for a stop. Nothing is written.
     """
     source, target = Path(source), Path(target)
     _check_choices({"tune": tune, "sweep": sweep, "resample": resample, "ratio": ratio}, bit_true)

@@ -17,6 +17,7 @@ from vdfstudio.files.signals.delimited import read_csv, write_csv
 from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
 from vdfstudio.files.signals.npy import read_npy, write_npy
 from vdfstudio.files.signals.wav import read_wav, write_wav
+from vdfstudio.files.text import errors_in
 from vdfstudio.signals.blocks import MAX_CHANNELS
 
 WRITERS = {".wav": write_wav, ".npy": write_npy, ".csv": write_csv}
@@ -28,12 +29,12 @@ LARGEST_FLOAT = float(np.finfo(np.float32).max)
 def open_signal(path: Path, progress: Progress = SILENT) -> Iterator[OpenSignal]:
     """A file with at least one sample, whose blocks are finite. Its errors name it."""
     with ExitStack() as stack:
-        with _named(path):
+        with errors_in(path):
             source = stack.enter_context(_reader(path, progress))
             _check_layout(source.layout)
 
         def blocks(frames: int) -> Iterator[Array]:
-            with _named(path):
+            with errors_in(path):
                 yield from _finite(source.blocks(frames))
 
         yield replace(source, blocks=blocks)
@@ -91,15 +92,3 @@ def _in_float_range(block: Array) -> Array:
             "the output is too large for its samples: the filter is unstable, or the input too large"
         )
     return block
-
-
-@contextmanager
-def _named(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.in_file(path) from None
-    except FileNotFoundError:
-        raise InputError("does not exist; check the name and the folder", file=str(path)) from None
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); choose a readable file", file=str(path)) from None

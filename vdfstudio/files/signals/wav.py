@@ -13,6 +13,7 @@ import soundfile
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.units import decibels
 from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
 
 SUBTYPES = {"8": "PCM_U8", "16": "PCM_16", "24": "PCM_24", "32": "PCM_32", "float": "FLOAT", "double": "DOUBLE"}
@@ -76,7 +77,7 @@ def _integers(block: Array, bits: int) -> tuple[Array, int]:
 
 
 def _level_warnings(peak: float, clipped: int, sample_format: str) -> list[str]:
-    level = f"the peak is {20 * np.log10(max(peak, 1.0)):.2f} dB over full scale"
+    level = f"the peak is {decibels(max(peak, 1.0)):.2f} dB over full scale"
     if clipped:
         count = f"{clipped} samples were" if clipped > 1 else "1 sample was"
         return [f"{count} clipped: {level}. Lower the input, or write float samples."]

@@ -18,7 +18,7 @@ _OPERATORS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*"}
 
 def floating_c_files(datapath: Datapath, module: str, about: Sequence[str]) -> dict[str, str]:
     lengths: dict[str, int] = {}  # of the history of each signal that feeds a stage
-    for line in (line for stage in datapath.stages for line in stage.delay_lines):
+    for line in datapath.delay_lines:
         lengths[line.source] = max(line.delays[-1] + 1, lengths.get(line.source, 0))
     values = {"datapath": datapath, "module": module, "lengths": lengths, "header": about}
     return {f"{module}.{suffix}": render(f"floating.{suffix}", **values) for suffix in ("c", "h")}

@@ -9,7 +9,7 @@ from functools import cache
 
 from vdfstudio.core.resources import resource
 
-LONGEST_IDENTIFIER = 48  # leaves room for suffixes within C99's 63 significant characters
+MAX_IDENTIFIER_LENGTH = 48  # leaves room for suffixes within C99's 63 significant characters
 FALLBACK_IDENTIFIER = "vdf_filter"
 
 _SYMBOLS = str.maketrans(
@@ -29,9 +29,9 @@ _HAZARDS = (
 def legal_identifier(text: str, taken: Container[str] = ()) -> str:
     """A lower-case name that is legal in Verilog, VHDL, C, MATLAB and Python, and as a file name."""
     words = re.findall(r"[a-z0-9]+", _transliterated(text).lower())
-    name = "_".join(words)[:LONGEST_IDENTIFIER].rstrip("_") or FALLBACK_IDENTIFIER
+    name = "_".join(words)[:MAX_IDENTIFIER_LENGTH].rstrip("_") or FALLBACK_IDENTIFIER
     if name[0].isdigit():
-        return f"filter_{name}"[:LONGEST_IDENTIFIER].rstrip("_")
+        return f"filter_{name}"[:MAX_IDENTIFIER_LENGTH].rstrip("_")
     return f"{name}_filter" if name in reserved_words() or name in taken else name
 
 

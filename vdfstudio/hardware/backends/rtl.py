@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.hardware import resampler
@@ -92,7 +92,7 @@ def _groups(core: Core, dialect: Dialect) -> list[RtlBlock]:
     return groups
 
 
-def _unit(module: str, sources: list[str], suffix: str) -> dict[str, Any]:
+def _unit(module: str, sources: list[str], suffix: str) -> dict[str, object]:
     return {
         "module": module,
         "sources": [f"{source}.{suffix}" for source in sources],
@@ -101,7 +101,7 @@ def _unit(module: str, sources: list[str], suffix: str) -> dict[str, Any]:
     }
 
 
-def _manifest(core: Core, suffix: str) -> dict[str, Any]:
+def _manifest(core: Core, suffix: str) -> dict[str, object]:
     def entry(format: WordFormat) -> dict[str, int]:
         return {"bits": format.bits, "fraction_bits": format.fraction_bits}
 

@@ -1,4 +1,8 @@
-"""Multiplication by a real gain, to no more digits than the output can show."""
+"""Multiplication by a real gain, to no more digits than the output can show.
+
+The gain is expanded greedily in signed powers of two: g = Σₖ ±2^eₖ + r, each term
+being the power nearest to what is left. The expansion stops once |r| · max |x| is within the allowed error.
+"""
 
 from __future__ import annotations
 

@@ -1,13 +1,18 @@
 """From a datapath to a netlist: every word is sized from its range and from the output's error budget.
 
-The constant matrices are exact. After them low bits are dropped at a few points, each of which may move
-the output by an equal share of the budget. The output is then rounded to nearest, with ties upward.
+This is worst-case word-length assignment on the L1 bounds of `analysis` (Jackson, 1970). The constant matrices
+are exact, and their rows vₗ are combined by Horner's rule, y = v₀ + u·(v₁ + u·(v₂ + …)). Low bits are dropped
+at S points after the matrices. Point k reaches the output with the worst-case gain Gₖ, and may err by
+
+    eₖ ≤ E / (S·Gₖ),  so that  Σₖ Gₖ·eₖ ≤ E,
+
+where E is one LSB of the output. Rounding the output to nearest, with ties upward, adds half an LSB.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -31,15 +36,13 @@ MAX_DELAY = 50_000  # samples; every one is a register that `rst` clears
 MAX_EXPONENT = 200  # keeps every range well within floating point
 
 
-@dataclass(frozen=True)
-class Ports:
+class Ports(NamedTuple):
     input: WordFormat
     tune: TuneFormat | None
     output: WordFormat
 
 
-@dataclass(frozen=True)
-class Lowered:
+class Lowered(NamedTuple):
     """`error_bound` is in LSBs of the output."""
 
     netlist: Netlist
@@ -63,7 +66,7 @@ def lower(datapath: Datapath, spec: HardwareSpec) -> Lowered:
 
 
 def _check_size(datapath: Datapath) -> None:
-    if (length := max(line.delays[-1] for part in datapath.stages for line in part.delay_lines)) > MAX_DELAY:
+    if (length := max(line.delays[-1] for line in datapath.delay_lines)) > MAX_DELAY:
         raise InputError(f"a delay line has {length} samples, and the limit is {MAX_DELAY}; shorten the filter")
     values = np.concatenate([stage.matrix.ravel() for stage in datapath.stages])
     digits = sum(digit_count(value.as_integer_ratio()[0]) for value in values.tolist())
@@ -164,10 +167,8 @@ class _Lowering:
             wire = self.taps[source, 1] if reached else self.signals[source]
             if wire is None:
                 return None
-            delay_lines = (line for stage in self.datapath.stages for line in stage.delay_lines)
-            for wanted in sorted(
-                {tap[0] for line in delay_lines if line.source == source for tap in line.used_taps}
-            ):
+            lines = (line for line in self.datapath.delay_lines if line.source == source)
+            for wanted in sorted({tap[0] for line in lines for tap in line.used_taps}):
                 wire = self.taps[source, wanted] = self.builder.delay(wire, wanted - reached, source, reached)
                 reached = wanted
         return self.taps[source, delay]

@@ -1,4 +1,9 @@
-"""A constant matrix times a vector of taps, exactly: pre-adders, then shared adders or `*`, then trees."""
+"""A constant matrix times a vector of taps, exactly: pre-adders, then shared adders or `*`, then trees.
+
+Taps whose constants differ only in sign are folded as in a linear-phase FIR filter: c·a ± c·b = c·(a ± b).
+Each row's terms are then summed two shallowest first, which is combinatorial merging (Golumbic, 1976): terms
+that are ready after dₖ adders give the least depth possible, ⌈log₂ Σₖ 2^dₖ⌉.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.fixedpoint.formats import exact_code, finest_bit
 from vdfstudio.hardware.builder import NetlistBuilder, Wire
 from vdfstudio.hardware.parallel.subexpressions import Matrix, share_adders
 
@@ -41,11 +47,8 @@ def apply_matrix(
 
 def as_integers(values: Array) -> tuple[Matrix, int]:
     """Integers and an exponent such that values = integers · 2^exponent, as any floats allow."""
-    ratios = [[value.as_integer_ratio() for value in row] for row in values.tolist()]
-    scale = max(denominator for row in ratios for _, denominator in row)
-    return tuple(
-        tuple(top * (scale // bottom) for top, bottom in row) for row in ratios
-    ), 1 - scale.bit_length()
+    bits = finest_bit(values)
+    return tuple(tuple(exact_code(value, bits) for value in row) for row in values.tolist()), -bits
 
 
 def times(builder: NetlistBuilder, wire: Wire, value: int, name: str) -> Wire:

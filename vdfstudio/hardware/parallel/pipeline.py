@@ -1,7 +1,11 @@
-"""Puts pipeline registers into a netlist.
+"""Puts pipeline registers into a netlist, by as-soon-as-possible scheduling with operator chaining.
 
-They run on every clock, so that a sample leaves a fixed number of clocks after it came. Delay lines move
-only when their stage holds a valid sample. Every operand, `tune` too, is delayed to its user's stage.
+Each node v takes the earliest stage s(v) ≥ s(u), over its operands u, in which the logic that leads to it
+lasts at most the limit. An edge u → v then gets s(v) − s(u) registers. That is a retiming (Leiserson and Saxe,
+1991), so only the latency changes. A feedback loop can gain no register, and lies within one stage.
+
+The registers run on every clock, so that a sample leaves a fixed number of clocks after it came. Delay lines
+move only when their stage holds a valid sample.
 """
 
 from __future__ import annotations

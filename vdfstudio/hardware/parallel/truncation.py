@@ -1,4 +1,8 @@
-"""Drops as many low bits as an allowed error permits."""
+"""Drops as many low bits as an allowed error permits.
+
+Two's complement truncation from steps of 2ᵃ to steps of 2ᵇ lowers a value by 0 to 2ᵇ − 2ᵃ (Oppenheim and
+Weinstein, 1972), so b = ⌊log₂ allowed⌋ keeps the error within what is allowed.
+"""
 
 from __future__ import annotations
 
