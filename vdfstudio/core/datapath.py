@@ -48,10 +48,6 @@ class Stage:
     exact: bool = False  # keep every bit of the result
 
     @property
-    def feeds(self) -> tuple[DelayLine, ...]:
-        return self.delay_lines
-
-    @property
     def rows(self) -> int:
         return len(self.delay_lines[0].coefficients)
 
@@ -92,10 +88,6 @@ class Datapath:
     variable: str = "u"
     sweep: DelaySweep | None = None
     advice: CircuitAdvice = CircuitAdvice()
-
-    @property
-    def sections(self) -> tuple[Stage, ...]:
-        return self.stages
 
     @property
     def output(self) -> Stage:

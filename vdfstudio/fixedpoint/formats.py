@@ -132,6 +132,3 @@ class TuneFormat(WordFormat):
     def codes(self, values: ArrayLike) -> Array:
         """The nearest codes inside the range."""
         return np.clip(super().codes(values), self.low, self.high)
-
-
-Format = WordFormat  # until its users have moved

@@ -20,7 +20,7 @@ from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
 from vdfstudio.hardware.analysis import impulse_responses
 from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.model import outputs
-from vdfstudio.hardware.netlist import Netlist, count
+from vdfstudio.hardware.netlist import Block, Netlist, count
 from vdfstudio.hardware.parallel.lowering import lower
 from vdfstudio.hardware.parallel.pipeline import pipelined
 
@@ -83,6 +83,11 @@ class Core:
     def snr_db(self) -> float:
         """Measured on full-scale white noise. Infinite where the core is exact."""
         return self.accuracy.snr_db
+
+    def title(self, block: Block) -> str:
+        """The heading of one block in generated code."""
+        label = next(stage.label for stage in self.datapath.stages if stage.name == block.stage_name)
+        return f"{label}: {block.part.value}"
 
     def run(self, samples: ArrayLike, variable: ArrayLike | None = None) -> Array:
         """The core's output from a reset on, bit for bit, as real values and without the latency.

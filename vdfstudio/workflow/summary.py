@@ -46,6 +46,3 @@ def precision_gap_text(design: Design) -> str:
     else:
         return ""
     return f"{metric.label} is {abs(gap):.2f} dB {'above' if gap >= 0 else 'below'} that at full precision."
-
-
-figure_lines = metric_lines

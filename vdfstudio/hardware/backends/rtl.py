@@ -77,9 +77,9 @@ def core_text(core: Core, language: str, header: Sequence[str], as_engine: bool 
 
 def _groups(core: Core, dialect: Dialect) -> list[RtlBlock]:
     signals = (node for node in core.clocked if node.op not in (Op.PORT, Op.CONSTANT))
-    labels, groups = {stage.name: stage.label for stage in core.datapath.stages}, []
+    groups = []
     for block, nodes in groupby(signals, lambda node: node.block):
-        group = RtlBlock(f"{labels[block.stage_name]}: {block.part.value}", [], [], [], {})
+        group = RtlBlock(core.title(block), [], [], [], {})
         for node in nodes:
             statement = node, dialect.expression(node)
             if node.op is Op.DELAY:
