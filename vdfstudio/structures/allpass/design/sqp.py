@@ -1,4 +1,10 @@
-"""Minimises the exact errors by damped convex steps, exchanging the points that bind."""
+"""Sequential quadratic programming on the exact errors, with an exchange of the points that bind.
+
+    merit = objective + ρ₁·(excess over the limits) + ρ₂·(excess of log pole radius)
+
+is an exact penalty function (Fletcher, 1987, chapter 14). Each round minimises its model in `step`. The damping
+follows the ratio of the true fall in merit to the predicted one, as in the method of Marquardt (1963).
+"""
 
 from __future__ import annotations
 
@@ -106,7 +112,9 @@ class DampedSqp:
         )
         present = model.levels(self.current.filter)
         for _ in range(MAX_RETRIES):
-            step = model.step(self._damping, self.progress)
+            if (step := model.step(self._damping, self.progress)) is None:
+                self._damping *= RETRY_DAMPING
+                continue
             weights = np.array([1.0, 1.5 * step.multipliers[LIMITS] + 0.1, self._poles.penalty])
             reached = model.levels(step.filter)
             promised, shortfall = weights @ (present - step.levels), weights @ (reached - step.levels)

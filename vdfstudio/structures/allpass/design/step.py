@@ -1,4 +1,12 @@
-"""One step of the exact design: the problem linearised at a filter, on a working set of points."""
+"""The subproblem of one SQP step: a Gauss-Newton model (Nocedal and Wright, 2006, chapters 10 and 18).
+
+    minimise    t₀ + ρ₁t₁ + ρ₂t₂ + ε·‖e + JΔ‖²/2 + damping·‖RΔ‖²/2
+    subject to  each linearised peak of the objective ≤ t₀, of a limited error ≤ 1 + t₁,
+                and each linearised log(|pole| / radius) ≤ t₂,   t₁, t₂ ≥ 0
+
+Δ is the step, e + JΔ the linearised error on Gauss nodes and R the trust-region norm. Errors are in units of
+their bounds. For least squares ε = 1; otherwise it is small, and breaks ties between equal peaks.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +33,8 @@ LIMIT_MARGIN = 1e-4
 EXCESS_PENALTY = 1e3
 # A step aims no lower than this share of the present peak: the first working sets are too thin for more.
 MIN_OBJECTIVE = 0.25
+# The levels are linear in the objective, but the solver needs some curvature.
+LEVEL_CURVATURE = 1e-2
 # The levels: the objective relative to its present value, the excess over the limits and over the radius.
 OBJECTIVE, LIMITS, POLES = range(3)
 
@@ -57,11 +67,11 @@ class LocalModel:
         tie_break: float,
     ) -> None:
         self.goal, self.basis, self.filter, self.points, self.poles = goal, basis, filter, points, poles
-        self.tie_break = tie_break
         self.units = {metric: unit * scale for metric, unit in goal.objective.items()}
         self.units |= {metric: limit * (1 - LIMIT_MARGIN) for metric, limit in goal.limits.items()}
         self.nodes = goal.region.gauss_nodes(2 * basis.order + 20, basis.degree + 6)
         self.is_least_squares = not any(metric in PEAK_METRICS for metric in goal.objective)
+        self.energy_weight = 1.0 if self.is_least_squares else tie_break
         self.energy_metric = RMS_DELAY if "delay" in map(KIND.get, goal.objective) else RMS_PHASE
         response = Response.on_grid(filter, self.nodes.omega, self.nodes.p)
         # Each RMS is scaled to agree with the measured value, which takes many more nodes.
@@ -103,53 +113,49 @@ class LocalModel:
 
     def _levels(self, shares: Mapping[str, float], pole_excess: float) -> Array:
         objective = max(shares[metric] for metric in self.goal.objective)
-        tie_break = 0.0 if self.is_least_squares else self.tie_break * shares[self.energy_metric] ** 2 / 2
+        tie_break = 0.0 if self.is_least_squares else self.energy_weight * shares[self.energy_metric] ** 2 / 2
         excess = max((shares[metric] - 1 for metric in self.goal.limits), default=0.0)
         return np.array([objective + tie_break, max(excess, 0.0), pole_excess])
 
-    def step(self, damping: float, progress: Progress) -> SqpStep:
-        """The best step, where one that changes A by all of itself costs `damping`."""
+    def step(self, damping: float, progress: Progress) -> SqpStep | None:
+        """The best step, where one that changes A by all of itself costs `damping`. None on a breakdown."""
         size = self.basis.size
-        energy = self.systems[self.energy_metric] * np.sqrt(1.0 if self.is_least_squares else self.tie_break)
+        energy = self.systems[self.energy_metric] * np.sqrt(self.energy_weight)
         system = triangle(energy, np.c_[np.sqrt(damping) * self.step_norm, np.zeros(size)])
-        multipliers = np.array([1.0, 0.0, 0.0])
-        if self.blocks or self._bounds_rms_phase:
-            whitening = solve_triangular(system[:size, :size], np.eye(size), check_finite=False)
-            whitening *= np.sqrt(1.0 if self.is_least_squares else self.tie_break)
-            problem = self._subproblem(whitening, system[:size, size])
-            solution, duals = solve(problem, progress)
-            change = whitening @ solution[:size]
-            multipliers[1:] = -(duals[3:] @ problem.rows[3:, size + 1 :])
-        else:
-            change = minimiser(system)
-        return self._predicted(change, damping, multipliers)
+        if not self.blocks and not self._bounds_rms_phase:
+            return self._predicted(minimiser(system), damping, np.array([1.0, 0.0, 0.0]))
+        whitening = solve_triangular(system[:size, :size], np.eye(size), check_finite=False)
+        axes, problem = self._subproblem(whitening, system[:size, size])
+        if (solved := solve(problem, progress)) is None:
+            return None
+        solution, duals = solved
+        multipliers = np.r_[1.0, -(duals[3:] @ problem.rows[3:, size + 1 :])]
+        return self._predicted(axes @ solution[:size], damping, multipliers)
 
     @property
     def _bounds_rms_phase(self) -> bool:
         return RMS_PHASE in self.goal.limits or (RMS_PHASE in self.goal.objective and not self.is_least_squares)
 
-    def _subproblem(self, whitening: Array, residual: Array) -> Subproblem:
-        """In the unknowns [whitened step, levels]. The first rows keep the levels from going negative."""
-        size, selectors = len(whitening), -np.eye(3)
-        rows, bounds, quadratic = (
-            [np.c_[np.zeros((3, size)), selectors]],
-            [np.array([-MIN_OBJECTIVE, 0.0, 0.0])],
-            None,
-        )
-        for level, values, gradients in self.blocks:
-            rows.append(np.c_[gradients @ whitening, np.tile(selectors[level], (len(values), 1))])
-            bounds.append(-values)
+    def _subproblem(self, axes: Array, residual: Array) -> tuple[Array, Subproblem]:
+        """In the unknowns [y, levels], for a step of axes @ y. The first rows are the levels' lower bounds."""
+        size, selectors = len(axes), -np.eye(3)
+        blocks, quadratic = list(self.blocks), np.zeros(size + 3)
         if self._bounds_rms_phase:
             # (rms² + 1) / 2 stands in for the RMS: it has the same value and slope at 1.
             level, system = self._level_of(RMS_PHASE), self.systems[RMS_PHASE]
-            slopes, offsets = system[:, :-1] @ whitening, system[:, -1]
-            quadratic = np.pad(slopes.T @ slopes, (0, 3))
-            rows.append(np.r_[offsets @ slopes, selectors[level]][None])
-            bounds.append(np.array([(level == LIMITS) - (offsets @ offsets + 1) / 2]))
-        weight = 1.0 if self.is_least_squares else self.tie_break
-        curvature = np.r_[np.full(size, weight), np.zeros(3)]
-        cost = np.r_[np.sqrt(weight) * residual, 1.0, EXCESS_PENALTY, self.poles.penalty]
-        return Subproblem(curvature, cost, np.vstack(rows), np.concatenate(bounds), quadratic)
+            slopes, offsets = system[:, :-1] @ axes, system[:, -1]
+            eigenvalues, rotation = np.linalg.eigh(slopes.T @ slopes)
+            axes, residual, quadratic[:size] = axes @ rotation, residual @ rotation, np.maximum(eigenvalues, 0)
+            value = (offsets @ offsets + 1) / 2 - (level == LIMITS)
+            blocks.append((level, np.array([value]), offsets[None] @ system[:, :-1]))
+        rows, bounds = [np.c_[np.zeros((3, size)), selectors]], [np.array([-MIN_OBJECTIVE, 0.0, 0.0])]
+        for level, values, gradients in blocks:
+            rows.append(np.c_[gradients @ axes, np.tile(selectors[level], (len(values), 1))])
+            bounds.append(-values)
+        penalties = np.array([1.0, EXCESS_PENALTY, self.poles.penalty])
+        curvature = np.r_[np.ones(size), LEVEL_CURVATURE * penalties]
+        cost = np.r_[residual, penalties - [LEVEL_CURVATURE, 0, 0]]
+        return axes, Subproblem(curvature, cost, np.vstack(rows), np.concatenate(bounds), quadratic)
 
     def _predicted(self, change: Array, damping: float, multipliers: Array) -> SqpStep:
         values = [offsets + rows @ change + (level == LIMITS) for level, offsets, rows in self.blocks]

@@ -1,4 +1,12 @@
-"""Sequential quadratic programming on the peaks of the error, wherever they lie between grid points."""
+"""Sequential quadratic programming (Nocedal and Wright, 2006, chapter 18), on the error's true peaks.
+
+    minimise  t₀ + t₁ + Δᵀ(|B| + damping·M)Δ/2   subject to  eᵢ + ∇eᵢ·Δ ≤ t₀,  sₖ + ∇sₖ·Δ ≤ t₁
+
+The eᵢ are the weighted peaks of the error and the sₖ the pieces of the sensitivity. B is the Hessian of the
+Lagrangian, with its eigenvalues against the norm M made positive. A peak drifts in ω as the filter changes,
+which adds λ·ggᵀ/|e″| to B, with g = ∂∇e/∂ω (local reduction: Hettich and Kortanek, 1993). A step that falls
+short gets a second-order correction (Fletcher, 1982).
+"""
 
 from __future__ import annotations
 
@@ -6,11 +14,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import daqp
 import numpy as np
 from scipy import linalg
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.numerics.qp import solve_qp
 from vdfstudio.structures.frm.response.layout import FrmPoint, Samples
 from vdfstudio.structures.frm.response.sensitivity import MeanSensitivity, Pieces
 from vdfstudio.structures.frm.response.target import ErrorPeaks, Target, error_peaks
@@ -123,19 +131,15 @@ class _QuadraticModel:
         floor = centre.levels[0] - centre.goal.ripple_weight * centre.goal.floor
         bounds = np.append(slack, floor) / scale
         cost = np.concatenate([np.zeros(size), [level_scale, level_scale]])
-        sense = np.zeros(len(bounds), np.intc)
+        active = np.zeros(len(bounds), bool)
         if guess is not None:
-            sense[:count] = _carried(guess, around)[:count] > 0
-        for start in (sense, np.zeros_like(sense)):
-            found, _, status, info = daqp.solve(
-                np.eye(size + 2), cost, matrix, bounds, np.full(len(bounds), -1e30), start, primal_tol=1e-9
-            )
-            if status > 0 and np.isfinite(found).all():
-                step = np.zeros(len(centre.point.vector))
-                step[self._free] = basis @ found[:size]
-                change = cost @ found + found[:size] @ found[:size] / 2
-                return _QpStep(step, scale * (1 + change), np.maximum(info["lam"][:-1], 0), around)
-        return None
+            active[:count] = _carried(guess, around)[:count] > 0
+        if (solved := solve_qp(cost, matrix, bounds, active)) is None:
+            return None
+        (found, multipliers), step = solved, np.zeros(len(centre.point.vector))
+        step[self._free] = basis @ found[:size]
+        change = cost @ found + found[:size] @ found[:size] / 2
+        return _QpStep(step, scale * (1 + change), multipliers[:-1], around)
 
 
 def _carried(solution: _QpStep, iterate: Iterate) -> Array:
