@@ -1,4 +1,9 @@
-"""Arithmetic on many three-dimensional second-order cones at once. A vector is (3, cones), its bound first."""
+"""The Jordan algebra of second-order cones x₀ ≥ ‖(x₁, x₂)‖ (Alizadeh and Goldfarb, 2003), for many at once.
+
+    x∘y = (xᵀy, x₀y₁ + y₀x₁, x₀y₂ + y₀x₂)        det x = x₀² − x₁² − x₂²
+
+A vector is (3, cones), its bound first.
+"""
 
 from __future__ import annotations
 

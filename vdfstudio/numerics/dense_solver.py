@@ -1,4 +1,9 @@
-"""A dense primal-dual interior-point method for `ConeProblem`: Mehrotra's steps, one Cholesky each."""
+"""A dense primal-dual interior-point method for `ConeProblem`, a second-order cone program.
+
+Each iteration is a predictor-corrector step (Mehrotra, 1992) in the scaling W of Nesterov and Todd (1997),
+towards s∘z = σμ·e for each cone's slack s and dual z. With A the rows of the constraints, both halves of the
+step share one Cholesky factor of ridge·I + AᵀW⁻²A. Vandenberghe (2010) derives the equations.
+"""
 
 from __future__ import annotations
 

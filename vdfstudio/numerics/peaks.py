@@ -1,5 +1,8 @@
 """The local maxima of a smooth function on the unit interval or square, between grid points too.
 
+Each maximum on a grid is refined by a trust-region Newton method (Nocedal and Wright, 2006, chapter 4): along
+each principal axis of a finite-difference Hessian, the step is −f′/f″, at most the trust radius.
+
 The search runs in the angle θ of x = (1 − cos θ)/2. There the ripples of a filter are about evenly spaced,
 and a maximum on the boundary is an ordinary stationary point.
 """

@@ -1,4 +1,9 @@
-"""Points on the interval from 0 to 1: Gauss-Legendre nodes for integrals, cosine grids for maxima."""
+"""Points on the interval from 0 to 1: Gauss-Legendre nodes for integrals, cosine grids for maxima.
+
+On [−1, 1] the n nodes are the eigenvalues of the Jacobi matrix, whose off-diagonal is k / √(4k² − 1) (Golub and
+Welsch, 1969), and the weights are 2 / ((1 − x²)·Pₙ′(x)²).
+A cosine grid is x = (1 − cos θ)/2 for evenly spaced θ.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""The two methods of Lee et al. (2008): constrained least squares, and its iterative reweighting."""
+"""The two methods of Lee et al. (2008): constrained least squares, and its iterative reweighting.
+
+    minimise  Σ w·E² + ζ·Σ F²   over a uniform grid in (ω, p)
+
+E and F are the delay and phase errors of `linearised`. The first method has w = 1. The second repeats
+w ← w·max(|delay error| / γ, 1). The penalty ζ is bisected, on a logarithmic scale, to meet the phase limits.
+"""
 
 from __future__ import annotations
 

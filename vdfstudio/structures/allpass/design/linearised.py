@@ -1,4 +1,11 @@
-"""The linear least-squares problem of Lee et al. (2008), with a ridge that keeps its solution stable."""
+"""The linear least-squares problem of Lee et al. (2008), with a ridge that keeps its solution stable.
+
+With a₀ = 1, the delay and phase errors are to first order in proportion to
+
+    E = Σₙ (n + p/2)·aₙ(p)·cos((n + p/2)ω)        F = Σₙ aₙ(p)·sin((n + p/2)ω)
+
+which are linear in the coefficients. The ridge (Tikhonov regularisation) pulls A towards 1.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The designs on the exact errors: first into the limits, then down to the optimum within them."""
+"""The designs on the exact errors, in two phases (Boyd and Vandenberghe, 2004, section 11.4).
+
+Phase one minimises max(error / limit) until that is at most 1. Phase two minimises the objective from there.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""The pole radius limit as linear constraints on a step, and the metric in which steps are kept short."""
+"""The pole radius limit as linear constraints on a step, and the trust-region norm.
+
+A simple root z of A = Σ aₙz⁻ⁿ moves with the coefficients (Oppenheim and Schafer, 1975, pole sensitivity) as
+
+    ∂ log z / ∂aₙ = z⁻ⁿ / Σₖ k·aₖ·z⁻ᵏ
+
+whose real part is the gradient of log |z|. The bound holds at samples of p, which grow where it is broken.
+"""
 
 from __future__ import annotations
 

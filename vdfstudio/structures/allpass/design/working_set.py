@@ -1,4 +1,7 @@
-"""The points and tunings at which a step is constrained, and how they are exchanged between rounds."""
+"""The exchange of the points (ω, p) at which a step is constrained (Hettich and Kortanek, 1993).
+
+New maxima of the error come in. Old points stay if they bind, or if no newer point is near them.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The region of frequency and p, and a filter's delay and phase errors in it."""
+"""The region of frequency and p, and a filter's delay and phase errors in it (Lee et al., 2008).
+
+delay error = −2·Re(Σ n·aₙe^(−jnω) / A) − p        phase error = −2·arg(A·e^(−jpω/2))
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The poles of an all-pass filter, and their largest radius over a range of p."""
+"""The poles of an all-pass filter, and their largest radius over a range of p.
+
+The poles are the eigenvalues of the companion matrix of A (Edelman and Murakami, 1995).
+"""
 
 from __future__ import annotations
 

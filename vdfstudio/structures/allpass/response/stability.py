@@ -1,8 +1,9 @@
 """Proves that every pole stays inside a circle for every p of a range, not only at samples of it.
 
 Poles move continuously with p. So they stay inside if they are inside at one p and A has no zero on
-the circle at any p. The second is shown cell by cell in (angle, p): a Taylor bound keeps A away from
-zero over the whole cell, or the cell is halved.
+the circle at any p. The first is the Schur-Cohn test (Schur, 1917; Cohn, 1922): every reflection coefficient
+has |k| < 1. The second is the zero exclusion principle (Barmish, 1994), shown by subdivision in (angle, p). A
+cell is clear if |A(centre)| > Σ |Taylor terms| + remainder + round-off; otherwise it is halved.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""The best filter of one size, under the spec's criterion and limits."""
+"""The best filter of one size, under the spec's criterion and limits.
+
+Each criterion is the least-squares fit, or the program in `exchange` with its own floor and gain limit.
+"""
 
 from __future__ import annotations
 

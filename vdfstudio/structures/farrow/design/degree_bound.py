@@ -1,4 +1,7 @@
-"""A lower bound on the peak error that holds for any number of taps."""
+"""A lower bound on the peak error that holds for any number of taps, by the algorithm of Lawson (1961).
+
+For weights w ≥ 0 that sum to 1, min Σ wᵢ|eᵢ|² ≤ min max |eᵢ|². The update wᵢ ← wᵢ|eᵢ| / Σ wₖ|eₖ| tightens it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The linear conditions that `exact_impulse` and `exact_dc_gain` put on the coefficients."""
+"""The linear conditions that `exact_impulse` and `exact_dc_gain` put on the coefficients.
+
+Wherever the delay is a whole number k, h[n] = gain at n = k and 0 elsewhere. At every δ, Σₙ h[n] = gain.
+"""
 
 from __future__ import annotations
 

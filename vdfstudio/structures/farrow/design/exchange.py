@@ -1,9 +1,11 @@
-"""Bounds on the error and the gain over the continuous region, by an exchange method.
+"""Peak-constrained Farrow design (Dam et al., 2007) as a semi-infinite program, by an exchange method.
 
-Every criterion is one problem: minimise the peak level plus a little of the squared error, with the level
-held at or above a floor. With no floor that is minimax. Once the level rests on the floor only the squared
-error is left to minimise, which is peak-constrained least squares. Each round solves on a finite set of
-points, adds the true maxima that come near a bound, and drops the points that have gone slack.
+    minimise  t + ε·E/2   subject to  W·|H − D| ≤ t in the bands,  |H| ≤ gain limit,  t ≥ floor
+
+H is the response at (ω, δ), D the ideal, W the weight and E the mean squared error. With no floor that is
+minimax. Once the level t rests on the floor only E is left to minimise, which is peak-constrained least
+squares. Each round solves a cone program on a finite set of points, adds the true maxima that come near a
+bound, and drops the points that have gone slack (Hettich and Kortanek, 1993).
 """
 
 from __future__ import annotations

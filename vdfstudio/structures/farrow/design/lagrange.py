@@ -1,4 +1,7 @@
-"""Lagrange interpolation, the maximally flat fractional delay: the baseline that designs are held against."""
+"""Lagrange interpolation, the maximally flat fractional delay (Laakso et al., 1996), in Farrow form.
+
+h[n] = Π (delay − k) / (n − k)   over k ≠ n
+"""
 
 from __future__ import annotations
 
@@ -53,7 +56,7 @@ def _interpolator(spec: FarrowSpec, taps: int) -> Series:
 
 
 def _lagrange_taps(delays: Array, taps: int) -> Array:
-    """h[n] = Π (delay − k)/(n − k) over k ≠ n, one row for each delay."""
+    """One row for each delay."""
     index = np.arange(taps)
     others = ~np.eye(taps, dtype=bool)
     with np.errstate(over="ignore", invalid="ignore"):

@@ -1,7 +1,11 @@
-"""The least-squares filter, and coordinates around it in which every other criterion is well scaled.
+"""Weighted least squares for the structure of Farrow (1988), and whitened coordinates around its solution.
 
-The even part of the taps makes the real part of the response and the odd part the imaginary one, so the
-fit falls into two independent halves. Each is solved by QR on Gauss nodes, never by normal equations.
+    minimise  E = mean of (W·|H − D|)² over the bands,   H(ω, u) = Σₗ Tₗ(u) Σₙ c[l][n]·e^(−jωn)
+
+The even part of the taps makes the real part of the response and the odd part the imaginary one, so the fit
+falls into two independent halves. Each is solved by QR on Gauss nodes, never by normal equations, with a ridge
+and with exact conditions removed by the null-space method (Björck, 1996). For the triangular factor R,
+c = c* + R⁻¹y has E = E* + ‖y‖², in which every other criterion is well scaled.
 """
 
 from __future__ import annotations

@@ -1,8 +1,9 @@
 """The fewest taps × subfilters that meet the peak limit.
 
 The size first grows, in whichever direction lowers the least-squares error more, until it meets the limit.
-Then every number of subfilters is asked whether it can do better, and bisected if it can. That rests on
-the optimum never rising with one more subfilter or two more taps.
+Then every number of subfilters is asked whether it can do better, and searched by
+`numerics.bisection` if it can. That rests on the optimum never rising with one more subfilter or two
+more taps.
 """
 
 from __future__ import annotations

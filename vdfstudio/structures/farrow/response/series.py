@@ -1,4 +1,7 @@
-"""A Farrow filter as a Chebyshev series in the centred variable, which is well conditioned at any degree."""
+"""A Farrow filter as a Chebyshev series in the centred variable, which is well conditioned at any degree.
+
+H(ω, u) = Σₗ Tₗ(u) Σₙ rows[l][n]·e^(−jω(n − (taps − 1)/2))        Tₗ₊₁ = 2u·Tₗ − Tₗ₋₁
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Sums over a dense frequency grid by cosine transforms, which never form the Jacobian."""
+"""Sums over a dense frequency grid by discrete cosine transforms, which never form the Jacobian.
+
+    Σ w(ω)·cos(aω)·cos(bω) = (m(a + b) + m(a − b)) / 2,   m(k) = Σ w(ω)·cos(kω)
+
+So each block of JᵀWJ is Toeplitz plus Hankel (Merchant and Parks, 1982), and takes one transform of its w.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""All three subfilters optimized together: for the least ripple, or the least sensitivity within it."""
+"""All three subfilters optimized together, for the least ripple or the least sensitivity (Lim et al., 2007).
+
+With r the peak error relative to the ripples, and subscript 0 for the start, `sqp` minimises
+
+    r/r₀ + ε·S₁²/S₁₀²   for minimax,        S/S₀ + ρ·max(r, 1)   for a sensitivity S
+
+The second is an exact penalty function: for a large enough ρ, its minimum is within the ripples.
+"""
 
 from __future__ import annotations
 

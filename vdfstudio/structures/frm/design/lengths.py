@@ -1,4 +1,10 @@
-"""A local search over the lengths of one plan."""
+"""Pattern search (Hooke and Jeeves, 1961) over the three lengths of one plan.
+
+    cost = multipliers + k·log(relative ripple),   near a relative ripple of 1
+
+The length of a filter grows with its attenuation (Kaiser, 1974), and k is that rate, in multipliers per neper.
+A p-norm fit estimates each ripple; only the last steps verify it by minimax.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The factors and mask parities that a spec leaves open, ranked by an estimate of their cost."""
+"""The factors and mask parities that a spec leaves open, ranked by an estimate of their cost.
+
+The cost is half the sum of the three lengths, each from its transition width by Herrmann et al. (1973).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Least p-th power of the error, by damped Gauss-Newton steps: a cheap approach to the minimax filter."""
+"""Least p-th design (Deczky, 1972) by Levenberg-Marquardt steps: a cheap approach to the minimax filter.
+
+    minimise  log ‖e‖ₚ + regularisation·log(S₁² + 1),   for p = 2, 4, 8, ...
+
+e is the error on a grid, relative to the ripples, and S₁² the mean sensitivity. Each step has a second-order
+correction for the bilinear response, as in geodesic acceleration (Transtrum and Sethna, 2012).
+"""
 
 from __future__ import annotations
 

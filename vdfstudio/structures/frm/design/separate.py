@@ -1,4 +1,7 @@
-"""Lim's original method: each mask by itself, then the shaping filter that makes up for their errors."""
+"""The original method of Lim (1986): each mask by itself, then the shaping filter that makes up for them.
+
+With the masks fixed, H = Mc + Ha·(Ma − Mc) is linear in Ha, so all three are linear minimax problems.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
 """The factor and the lengths with the fewest multipliers that meet the ripples.
 
-Plans race on a cheap estimate of their cost. The few that last are then sized exactly.
+As in successive halving (Karnin et al., 2013), each stage keeps the plans of least estimated cost and refines
+their lengths in smaller steps. The few that last are then sized exactly.
 """
 
 from __future__ import annotations

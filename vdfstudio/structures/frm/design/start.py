@@ -1,4 +1,7 @@
-"""A first filter: least-squares masks at Lim's band edges, then the shaping filter that suits them."""
+"""A first filter: least-squares masks at the band edges of Lim (1986), then the shaping filter that suits them.
+
+H = Mc + Ha·(Ma − Mc) is linear in each subfilter alone, so each solves (JᵀJ + ridge)·Δ = −Jᵀe.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The zero-phase response of symmetric taps, and its extrema between grid points."""
+"""The zero-phase response of symmetric taps, and its extrema between grid points.
+
+A(ω) = Σ h[n]·cos(ω(n − (N − 1)/2)) is sampled by FFT. Newton's method then finds A′ = 0 on a polynomial through
+the samples around each turning point.
+"""
 
 from __future__ import annotations
 

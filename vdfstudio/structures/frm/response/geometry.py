@@ -1,4 +1,4 @@
-"""Where a factor puts the band edges of the subfilters (Lim's two cases). Frequencies: 1 is Nyquist."""
+"""Where a factor puts the band edges of the subfilters (the two cases of Lim, 1986). 1 is Nyquist."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ def working_maskings(low: float, high: float) -> list[Masking]:
 
 
 def estimated_length(width: float, passband_ripple: float, stopband_ripple: float) -> float:
-    """Taps of an equiripple filter with this transition width, by Herrmann, Rabiner and Chan's fit."""
+    """Taps of an equiripple filter with this transition width, by Herrmann, Rabiner and Chan (1973)."""
     loose, tight = (math.log10(r) for r in sorted((passband_ripple, stopband_ripple), reverse=True))
     product = (0.005309 * loose**2 + 0.07114 * loose - 0.4761) * tight - (
         0.00266 * loose**2 + 0.5941 * loose + 0.4278

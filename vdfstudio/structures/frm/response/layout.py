@@ -1,4 +1,7 @@
-"""The free coefficients of a filter as one vector, and the response as a function of it."""
+"""The free coefficients of a filter as one vector, and the response as a function of it.
+
+H(ω) = Mc(ω) + Ha(factor·ω)·(Ma(ω) − Mc(ω))        (Lim, 1986)
+"""
 
 from __future__ import annotations
 

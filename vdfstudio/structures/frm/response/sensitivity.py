@@ -1,4 +1,9 @@
-"""The three measures of coefficient sensitivity of Lim et al. (2007), as objectives."""
+"""The three measures of coefficient sensitivity of Lim et al. (2007), as objectives.
+
+    S₂(ω) = Na·(Ma − Mc)² + Nma·Ha² + Nmc·(1 − Ha)²
+
+The N are the subfilters' lengths. The measures are its mean S₁², its peak, and the highest peak of its terms.
+"""
 
 from __future__ import annotations
 
