@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -96,7 +95,7 @@ def _filter(structure: Structure[Any, Any], table: Mapping[str, Any], key: str) 
 
 
 def _is_finite(value: object) -> bool:
-    return isinstance(value, int | float) and abs(value) < 1e308 and not math.isnan(value)
+    return isinstance(value, int | float) and abs(value) < 1e308  # false for NaN too
 
 
 def _finite_numbers(table: object) -> dict[str, float]:

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from vdfstudio.files.text import DECIMAL, GROUPED, parse_number, plain_signs, sh
 
 DecimalMark = Literal["point", "comma"]
 Line = tuple[int, str]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 SNIFFED_LINES = 2000
 SPACES = " "
@@ -64,17 +66,19 @@ def read_numbers(text: str, decimal: DecimalMark | None = None) -> NumberTable:
             return NumberTable(values, cells.header, cells.notes)
     except ValueError:
         pass  # the slow way below reads fractions, and names a bad cell
-    return NumberTable(np.array(_parsed(cells)), cells.header, cells.notes)
+    rows = convert_lines(cells.lines, cells.rows, lambda row: list(map(parse_number, row)))
+    return NumberTable(np.array(rows), cells.header, cells.notes)
 
 
-def _parsed(cells: Cells) -> list[list[float]]:
-    rows = []
-    for row, line in zip(cells.rows, cells.lines, strict=True):
+def convert_lines(lines: list[int], items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
+    """Converts each item, naming its line in an error."""
+    results = []
+    for line, item in zip(lines, items, strict=True):
         try:
-            rows.append([parse_number(cell) for cell in row])
+            results.append(convert(item))
         except InputError as error:
             raise InputError(error.problem, f"line {line}") from None
-    return rows
+    return results
 
 
 def check_rectangular(rows: Sequence[Sequence[object] | Array], lines: Sequence[int]) -> None:

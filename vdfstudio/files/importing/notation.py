@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,10 @@ from vdfstudio.core.arrays import LARGEST_COEFFICIENT
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.reading import MAX_VALUES, NumberBlock
-from vdfstudio.files.tables import looks_numeric
+from vdfstudio.files.tables import convert_lines, looks_numeric
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, as_signed
 from vdfstudio.fixedpoint.notation import sum_of_terms
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 BASES = {"binary": 2, "octal": 8, "decimal": 10, "hex": 16}
 MIN_BINARY_DIGITS = 4
@@ -75,24 +72,14 @@ def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> NumberBlo
     if notation.radix == "auto":
         notation = replace(notation, radix=_radix(tokens))
         notes += [f"The numbers were read as {notation.radix}."] * (notation.radix != "decimal")
-    words = _each(tokens, (token.text for token in tokens), lambda text: _word(text, notation.radix))
+    lines = [token.line for token in tokens]
+    words = convert_lines(lines, tokens, lambda token: _word(token.text, notation.radix))
     bits = notation.word_bits or _word_length(words)
     if bits is not None and not 1 <= bits <= MAX_WORD_BITS:
         raise InputError(f"the words have {bits} bits; give integers of at most {MAX_WORD_BITS} bits, or reals")
-    values = np.array(_each(tokens, words, lambda word: _value(word, bits)), float)
+    values = np.array(convert_lines(lines, words, lambda word: _value(word, bits)), float)
     split = np.split(values, np.cumsum([len(row) for row in rows])[:-1])
     return NumberBlock(tuple(split), tuple(row[0].line for row in rows), bits, notes=tuple(notes))
-
-
-def _each(tokens: Sequence[Token], items: Iterable[Item], convert: Callable[[Item], Result]) -> list[Result]:
-    """Converts the item of each token, naming the token's line in an error."""
-    results = []
-    for token, item in zip(tokens, items, strict=True):
-        try:
-            results.append(convert(item))
-        except InputError as error:
-            raise InputError(error.problem, f"line {token.line}") from None
-    return results
 
 
 def _radix(tokens: Sequence[Token]) -> str:
