@@ -6,7 +6,14 @@ from pathlib import Path
 from tests.benchmarks.harness import baseline_seconds, cpu_seconds
 from tests.structures.allpass.reference import PAPER, SMALL, allpass_spec, table_ii
 from vdfstudio.files.spec_file import load_spec
-from vdfstudio.structures.allpass.figures import METRICS, PEAK_DELAY, PEAK_PHASE, RADIUS, RMS_DELAY, RMS_PHASE
+from vdfstudio.structures.allpass.response.metric_keys import (
+    METRICS,
+    PEAK_DELAY,
+    PEAK_PHASE,
+    RADIUS,
+    RMS_DELAY,
+    RMS_PHASE,
+)
 from vdfstudio.workflow.designing import design
 
 TITLE = "All-pass variable delay"

@@ -8,7 +8,9 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.peaks import peaks_2d
-from vdfstudio.structures.allpass.figures import (
+from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.response.errors import Region, Response
+from vdfstudio.structures.allpass.response.metric_keys import (
     KIND,
     METRICS,
     PEAK_DELAY,
@@ -17,8 +19,6 @@ from vdfstudio.structures.allpass.figures import (
     RMS_DELAY,
     phrase,
 )
-from vdfstudio.structures.allpass.filter import AllpassFilter
-from vdfstudio.structures.allpass.response.errors import Region, Response
 from vdfstudio.structures.allpass.response.poles import largest_radius, poles_at
 from vdfstudio.structures.allpass.spec import AllpassSpec
 

@@ -6,10 +6,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from vdfstudio.structures.allpass.figures import KIND, PEAK_DELAY, PEAK_METRICS, PEAK_PHASE, RMS_DELAY
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import SignedPeaks, find_peaks, measure_error
 from vdfstudio.structures.allpass.response.errors import Region
+from vdfstudio.structures.allpass.response.metric_keys import (
+    KIND,
+    PEAK_DELAY,
+    PEAK_METRICS,
+    PEAK_PHASE,
+    RMS_DELAY,
+)
 from vdfstudio.structures.allpass.spec import AllpassSpec
 
 # Unless a limit asks for less: 32-bit coefficients cannot keep errors under these.

@@ -17,9 +17,9 @@ from vdfstudio.core.progress import Progress
 from vdfstudio.structures.allpass.design.basis import Basis, triangle
 from vdfstudio.structures.allpass.design.goal import worst_ratio
 from vdfstudio.structures.allpass.design.linearised import StableSolution, linear_system, solve_stably
-from vdfstudio.structures.allpass.figures import KIND
 from vdfstudio.structures.allpass.metrics import measure_error
 from vdfstudio.structures.allpass.response.errors import Region, Response
+from vdfstudio.structures.allpass.response.metric_keys import KIND
 from vdfstudio.structures.allpass.spec import AllpassSpec
 
 # The paper's grid. Past order 50 it has too few frequencies, and grows.

@@ -19,9 +19,9 @@ from vdfstudio.structures.allpass.design.nonlinear import can_meet, optimum
 from vdfstudio.structures.allpass.design.shifting import better_range
 from vdfstudio.structures.allpass.design.sizing import smallest_size
 from vdfstudio.structures.allpass.design.sqp import DampedSqp
-from vdfstudio.structures.allpass.figures import METRICS, RADIUS, phrase
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import missed_limits
+from vdfstudio.structures.allpass.response.metric_keys import METRICS, RADIUS, phrase
 from vdfstudio.structures.allpass.spec import LIMIT_KEYS, PAPER_CRITERIA, AllpassSpec
 
 REGULARISED_NOTE = (

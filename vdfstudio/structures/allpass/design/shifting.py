@@ -9,10 +9,10 @@ from vdfstudio.structures.allpass.design.basis import Basis
 from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.design.linearised import starting_design
 from vdfstudio.structures.allpass.design.sqp import DampedSqp
-from vdfstudio.structures.allpass.figures import PEAK_DELAY, PEAK_PHASE
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import measure_error
 from vdfstudio.structures.allpass.response.errors import Region
+from vdfstudio.structures.allpass.response.metric_keys import PEAK_DELAY, PEAK_PHASE
 from vdfstudio.structures.allpass.response.poles import largest_radius
 
 # Nearer to −1 a pole nears the circle, and the gain is lost to the radius limit.

@@ -22,10 +22,10 @@ from vdfstudio.structures.allpass.design.basis import Basis, minimiser, triangle
 from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.design.pole_bounds import PoleBound, pole_rows, trust_region_norm
 from vdfstudio.structures.allpass.design.subproblem import Subproblem, solve
-from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS, RMS_DELAY, RMS_PHASE
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import SignedPeaks
 from vdfstudio.structures.allpass.response.errors import Response
+from vdfstudio.structures.allpass.response.metric_keys import KIND, PEAK_METRICS, RMS_DELAY, RMS_PHASE
 
 # Limits are aimed at by this share inside, so that the exchange of points ends within them.
 LIMIT_MARGIN = 1e-4
