@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from vdfstudio.core.structure import Page
+from vdfstudio.core.chart import Page
 from vdfstudio.gui.panels.comparison import ComparisonView
 from vdfstudio.gui.plots.plot_page import PlotPage
 from vdfstudio.gui.widgets.deferred import Deferred

@@ -8,8 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from vdfstudio.charts.catalog import build_panel, has_panel
 from vdfstudio.charts.subject import Subject
-from vdfstudio.core.chart import Chart, DataTable, Panel
-from vdfstudio.core.structure import Page
+from vdfstudio.core.chart import Chart, DataTable, Page, Panel
 from vdfstudio.gui.plots.band_overlay import BandOverlay
 from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.plots.traces import Layer

@@ -11,6 +11,7 @@ from vdfstudio.charts.ranges import frequency_unit
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap, frequency_axis
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.units import decibel_text
 from vdfstudio.gui.signal.trial import Outputs, Trial, run_trial
 from vdfstudio.signals.spectra import spectrogram, spectrum
 
@@ -112,7 +113,7 @@ def _summary(trial: Trial, outputs: Outputs) -> str:
         words = [_tone_text(trial, outputs)]
     if outputs.bit_true is not None:
         noise = np.mean(np.square(_settled(trial, outputs.bit_true - outputs.floating)))
-        words.append(f"Bit-true rounding {_decibel_text(math.sqrt(2 * noise))}FS." if noise else "")
+        words.append(f"Bit-true rounding {decibel_text(math.sqrt(2 * noise))}FS." if noise else "")
         if np.abs(excerpt.samples).max() > 1:
             words.append("The core clips the input to ±1.")
     if trial.ratio is not None and trial.ratio < 1:
@@ -133,12 +134,8 @@ def _tone_text(trial: Trial, outputs: Outputs) -> str:
     gain = math.hypot(*weights)
     if trial.ratio:
         error = np.sqrt(np.mean(np.square(output - basis[:, 0])) / np.mean(np.square(basis[:, 0])))
-        return f"Measured: gain {_decibel_text(gain, 3)}, error {_decibel_text(error)} against an exact tone."
+        return f"Measured: gain {decibel_text(gain, 3)}, error {decibel_text(error)} against an exact tone."
     if gain < 10 ** (FAINTEST_TIMED_DB / 20):
-        return f"Measured: gain {_decibel_text(gain)}."
+        return f"Measured: gain {decibel_text(gain)}."
     delay = aim + math.atan2(weights[1], weights[0]) / omega
-    return f"Measured: gain {_decibel_text(gain, 3)}, delay {delay:.4f} samples."
-
-
-def _decibel_text(amplitude: float, digits: int = 1) -> str:
-    return f"{round(20 * math.log10(max(amplitude, 1e-16)), digits) + 0.0:.{digits}f} dB".replace("-", "−")
+    return f"Measured: gain {decibel_text(gain, 3)}, delay {delay:.4f} samples."

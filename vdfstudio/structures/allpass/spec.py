@@ -9,7 +9,13 @@ from pydantic import model_validator
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Band, Range, Spec
 from vdfstudio.core.table import FREQUENCY, REQUIRED, key
-from vdfstudio.structures.allpass.figures import PEAK_DELAY, PEAK_PHASE, RADIUS, RMS_DELAY, RMS_PHASE
+from vdfstudio.structures.allpass.response.metric_keys import (
+    PEAK_DELAY,
+    PEAK_PHASE,
+    RADIUS,
+    RMS_DELAY,
+    RMS_PHASE,
+)
 
 MAX_ORDER = 100
 MAX_DEGREE = 10

@@ -13,8 +13,8 @@ from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
-from vdfstudio.structures.allpass.figures import METRICS
 from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.response.metric_keys import METRICS
 from vdfstudio.structures.allpass.spec import PAPER_CRITERIA, AllpassSpec
 from vdfstudio.structures.allpass.sweeps import AllpassSweeps, chord_db
 

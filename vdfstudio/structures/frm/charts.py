@@ -17,7 +17,7 @@ from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.core.units import decibel_text, decibels
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.response.amplitude import sampled_amplitude
-from vdfstudio.structures.frm.response.layout import Point
+from vdfstudio.structures.frm.response.layout import FrmPoint
 from vdfstudio.structures.frm.response.sensitivity import component_taps, mean_sensitivity
 from vdfstudio.structures.frm.response.word_lengths import (
     node_scales,
@@ -93,7 +93,7 @@ def branches_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
 def sensitivity_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
     """The three terms of equation 21, each named after the subfilter whose rounding it weighs."""
     labels = [row.label.lower() for row in filter.rows]
-    frequency, values = _amplitudes(dict(zip(labels, component_taps(Point.of(filter)), strict=True)))
+    frequency, values = _amplitudes(dict(zip(labels, component_taps(FrmPoint.of(filter)), strict=True)))
     terms = {label: length * values[label] ** 2 for label, length in zip(labels, filter.lengths, strict=True)}
     chart = _lines("Sensitivity to each subfilter", "Part of S₂", frequency, terms)
     return Chart(chart.title, chart.x, Axis(chart.y.label, 0.0, chart.y.high), chart.fixed)
@@ -122,7 +122,7 @@ def noise_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
 
 
 def rounding_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
-    point = Point.of(filter)
+    point = FrmPoint.of(filter)
     count = min(ROUNDING_ROWS, max(MIN_ROUNDING_ROWS, ROUNDING_TAPS // point.layout.span))
     first = min(math.ceil(-math.log2(min(spec.limits().values()))), MAX_BITS - ROUNDING_ROWS)
     rows = []

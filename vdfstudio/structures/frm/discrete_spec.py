@@ -42,9 +42,10 @@ class FrmDiscreteSpec(DiscreteSpec):
         return dict(zip(BITS_DETAILS, met.word_lengths, strict=True)) | super().found_details(met)
 
     def tightened(self, details: Mapping[str, float]) -> Self:
-        if self.minimize != "bits" or not details.keys() >= set(BITS_DETAILS):
+        if self.minimize != "bits" or "bits" not in details:
             return super().tightened(details)
-        lengths = [details[name] for name in BITS_DETAILS]
+        named = zip(BITS_DETAILS, self.word_lengths, strict=True)
+        lengths = [details.get(name, min(ceiling, details["bits"])) for name, ceiling in named]
         return self.replace(minimize="error", bits=max(lengths), subfilter_bits=lengths)
 
     @model_validator(mode="after")
