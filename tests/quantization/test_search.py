@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 
 from tests.quantization.brute_force import fewest_terms as members_of
-from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import SILENT, Progress
-from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.fixedpoint.gains import NO_GAIN, GainRule
-from vdfstudio.quantization.fewest import Attempt, find_fewest
 from vdfstudio.quantization.problem import Equalities, ErrorRows, PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.engine import fewest_terms, search
 from vdfstudio.quantization.search.interface import SearchModel
@@ -113,22 +110,3 @@ def test_the_line_search_agrees_with_a_scan_of_gains():
         [points.powers(gain * filters).max(axis=1) for gain in np.linspace(0.9, 1.1, 4001)], axis=0
     )
     assert curves.highest(curves.lowest_point()) == pytest.approx(scanned, rel=0.01, abs=1e-6)
-
-
-@pytest.mark.parametrize("needed", [1, 2, 11, 20])
-@pytest.mark.parametrize("minimize", ["bits", "terms"])
-def test_bisection_finds_the_threshold(minimize, needed):
-    def attempt(rules, progress):
-        count = rules.bits if minimize == "bits" else rules.total_terms or 20
-        return Attempt(Outcome(count), count, "" if count >= needed else "too few")
-
-    assert find_fewest(Rules(bits=20, minimize=minimize), attempt, SILENT).filter == needed
-
-
-def test_a_ceiling_that_misses_is_unreachable_with_its_figure():
-    miss = Attempt(Outcome("nearest"), 9, "the best is −30 dB")
-    with pytest.raises(
-        UnreachableError, match=r"−30 dB; raise discrete\.bits or discrete\.total_terms"
-    ) as error:
-        find_fewest(Rules(bits=8, total_terms=9, minimize="bits"), lambda rules, progress: miss, SILENT)
-    assert error.value.outcome.filter == "nearest"

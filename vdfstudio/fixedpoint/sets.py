@@ -24,25 +24,30 @@ def coefficient_set(rules: DiscreteSpec, largest: float | None = None) -> Coeffi
     return _build(Alphabet.of(rules), rules.terms_per_coefficient, largest)
 
 
+def fewest_bits(rules: DiscreteSpec) -> int:
+    """The fewest bits at which the smallest term of the base is still a legal coefficient."""
+    return next(bits for bits in range(1, rules.bits + 1) if min(rules.base) <= rules.largest_value * 2**bits)
+
+
 @lru_cache(maxsize=16)
-def _build(alphabet: Alphabet, most_terms: int | None, largest: float) -> CoefficientSet:
-    chained = CoefficientSet(alphabet, most_terms, largest)
+def _build(alphabet: Alphabet, max_terms: int | None, largest: float) -> CoefficientSet:
+    chained = CoefficientSet(alphabet, max_terms, largest)
     if largest / chained.step <= MAX_LISTED_STEPS:
         last = int(largest / chained.step)
-        return ListedSet(alphabet, most_terms, largest, chained.step * np.arange(-last, last + 1))
-    if most_terms and math.comb(len(chained.terms) + most_terms, most_terms) <= MAX_LISTED_SUMS:
+        return ListedSet(alphabet, max_terms, largest, chained.step * np.arange(-last, last + 1))
+    if max_terms and math.comb(len(chained.terms) + max_terms, max_terms) <= MAX_LISTED_SUMS:
         sums = np.zeros(1)
-        for _ in range(most_terms):
+        for _ in range(max_terms):
             sums = np.unique(sums[:, None] + chained.terms)
-        return ListedSet(alphabet, most_terms, largest, sums[np.abs(sums) <= largest])
+        return ListedSet(alphabet, max_terms, largest, sums[np.abs(sums) <= largest])
     return chained
 
 
 class CoefficientSet:
-    """Sums of at most `most_terms` terms. Neighbours are built term by term, so the set may be huge."""
+    """Sums of at most `max_terms` terms. Neighbours are built term by term, so the set may be huge."""
 
-    def __init__(self, alphabet: Alphabet, most_terms: int | None, largest: float) -> None:
-        self.alphabet, self.most_terms = alphabet, most_terms
+    def __init__(self, alphabet: Alphabet, max_terms: int | None, largest: float) -> None:
+        self.alphabet, self.max_terms = alphabet, max_terms
         # Every value is a multiple of this.
         self.step = math.ldexp(math.gcd(*alphabet.units), -alphabet.fraction_bits)
         self.largest = largest // self.step * self.step
@@ -66,20 +71,20 @@ class CoefficientSet:
 
     def spacing(self, targets: Array) -> Array:
         """The gap between members near each number."""
-        if self.most_terms is None:
+        if self.max_terms is None:
             return np.full(len(targets), self.step)
         # One more term shrinks the gaps by a factor of about three for each base value and the sign.
-        shrink = (3.0 * (1 + len(self.alphabet.base))) ** self.most_terms
+        shrink = (3.0 * (1 + len(self.alphabet.base))) ** self.max_terms
         return np.maximum(self.step, 4 * np.abs(targets) / shrink)
 
     def around(self, targets: Array, tolerance: float, counts_terms: bool) -> tuple[Array, Array]:
         """Members near each target (a column each) and bounds on their terms, padded with `ABSENT`.
 
-        Where terms are `counts_terms`, the columns hold the nearest members for each count of terms, zero
+        With `counts_terms`, the columns hold the nearest members for each count of terms, zero
         included. Members that only get closer than `tolerance` may be left out.
         """
         targets = targets.clip(-self.largest, self.largest)
-        if self.most_terms is None and not counts_terms:
+        if self.max_terms is None and not counts_terms:
             values = (np.floor(targets / self.step) + np.arange(-1, 3)[:, None]) * self.step
             costs = np.zeros(values.shape, np.int64)
         else:
@@ -90,7 +95,7 @@ class CoefficientSet:
     def _chain(self, targets: Array, tolerance: float) -> tuple[Array, Array]:
         """Adds the nearest term again and again. Each step also offers the term on the other side."""
         rests, places, rest = list[Array](), list[Array](), targets
-        while not places or (len(places) != self.most_terms and self._goes_on(rest, places[-1], tolerance)):
+        while not places or (len(places) != self.max_terms and self._goes_on(rest, places[-1], tolerance)):
             places.append(self._midpoints.searchsorted(rest))
             rest = rest - self.terms[places[-1]]
             rests.append(rest)
@@ -112,10 +117,10 @@ class CoefficientSet:
 class ListedSet(CoefficientSet):
     """A set small enough to list, so that its neighbours are exact and come from one look-up."""
 
-    def __init__(self, alphabet: Alphabet, most_terms: int | None, largest: float, candidates: Array) -> None:
-        super().__init__(alphabet, most_terms, largest)
+    def __init__(self, alphabet: Alphabet, max_terms: int | None, largest: float, candidates: Array) -> None:
+        super().__init__(alphabet, max_terms, largest)
         costs = super().cost(candidates)
-        allowed = costs <= (most_terms or UNREACHABLE - 1)
+        allowed = costs <= (max_terms or UNREACHABLE - 1)
         self.values, self._costs = candidates[allowed] + 0.0, costs[allowed]
 
     def cost(self, values: Array) -> Array:

@@ -1,10 +1,10 @@
-"""Amounts of work. Steps are counts_terms by their sizes, never timed, so a spec always gives the same filter."""
+"""Amounts of work. Steps are costed by their sizes, never timed, so a spec always gives the same filter."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-# The unit of work is about a microsecond of one core. These prices were fitted to profiles.
+# The unit of work is about a microsecond of one core. These costs were fitted to profiles.
 PER_MULTIPLY_ADD = 1e-4
 PER_SCORING = 450.0
 PER_SCORED_POINT = 0.035
@@ -17,7 +17,7 @@ PER_MOVED_NUMBER = 1e-3
 
 @dataclass(frozen=True)
 class Effort:
-    """The work allowed, the filters kept at first, and the beam's width without and with a multiplier on terms."""
+    """The work allowed, the filters kept at first, and the M-algorithm's M without and with a budget."""
 
     work: float
     pool: int

@@ -12,7 +12,7 @@ from vdfstudio.fixedpoint.gains import NO_GAIN, GainRule
 
 TINY = 1e-300  # keeps a division by an exact zero finite
 ROWS_PER_BLOCK = 1024  # bounds the temporary copy that a weighted product needs
-# A surface stops growing at this many times its first size, and then recycles its oldest additions.
+# A grid stops growing at this many times its first size, and then recycles its oldest additions.
 MAX_GROWTH = 2.0
 MAX_ADDED_POINTS = 1500
 EQUALITY_TOLERANCE = 1e-12  # only the rounding of floating point
@@ -132,7 +132,7 @@ def _lengthened(array: Array, extra: int) -> Array:
 
 @dataclass(frozen=True)
 class PeakLimit:
-    """The surface should stay at or below `level`. The search aims at `level − margin`."""
+    """The peak should stay at or below `level`. The search steers for `level − margin`."""
 
     surface: PeakError
     level: float
@@ -156,7 +156,7 @@ class Equalities:
 class Problem:
     """Find discrete values k and a gain g, so that h = g·k has the least error.
 
-    The error is an energy, or the peak of a surface. Either way the search works with its power: the
+    The error is an energy, or a peak. Either way the search works with its power: the
     energy itself, or the square of the peak. `ideal` is a good full-precision h.
     """
 

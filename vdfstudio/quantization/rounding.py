@@ -26,7 +26,7 @@ def allocate_greedily(targets: Array, members: CoefficientSet, budget: int | Non
     """
     rest = targets.clip(-members.largest, members.largest)
     sizes, terms = list[Array](), list[Array]()
-    while len(terms) != members.most_terms and (term := members.nearest_term(rest)).any():
+    while len(terms) != members.max_terms and (term := members.nearest_term(rest)).any():
         sizes.append(np.where(term == 0, 0.0, np.abs(rest)))
         terms.append(term)
         rest = rest - term

@@ -10,7 +10,7 @@ from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.search.lll import reduced_basis
 from vdfstudio.structures.frm.filter import FrmFilter
-from vdfstudio.structures.frm.response.layout import Point
+from vdfstudio.structures.frm.response.layout import FrmPoint
 from vdfstudio.workflow.designing import design, quantize
 
 
@@ -90,7 +90,7 @@ def test_fewest_terms_meet_the_spec_with_fewer_than_words():
 
 def test_too_few_bits_warn_or_with_minimize_fail():
     assert "over the limit" in quantized(bits=4).warnings[0]
-    with pytest.raises(UnreachableError, match=r"times its limit; raise discrete\.bits"):
+    with pytest.raises(UnreachableError, match=r"ripple is .*, over the limit of .*; raise discrete\.bits"):
         quantized(bits=4, minimize="bits")
 
 
@@ -100,7 +100,7 @@ def test_the_seed_decides_the_filter():
 
 
 def test_huge_coefficients_are_rescaled_by_the_search_and_clipped_by_rounding():
-    huge = Point.of(ideal().filter).rescaled(3e4).filter
+    huge = FrmPoint.of(ideal().filter).rescaled(3e4).filter
     assert quantized(huge, bits=10).meets_spec
     assert "clipped" in quantized(huge, bits=10, method="round").warnings[-1]
 

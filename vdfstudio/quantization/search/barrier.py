@@ -1,4 +1,8 @@
-"""Limits as a logarithmic barrier, which backs the surrogate's centre off them and stiffens it towards them."""
+"""Limits as a logarithmic barrier (Fiacco and McCormick, 1968).
+
+Newton's method minimises error(h) − w·Σᵢ log(level² − |eᵢ(h)|²). The minimum backs the surrogate's centre off
+the limits, and the Hessian there stiffens it towards them.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,7 @@ STEP_LENGTHS = np.r_[0.5 ** np.arange(10), 0.0]
 FIRMING, EASING = 1.6, 0.85
 FIRMNESS = (1.0, 300.0)
 # Away from its limit a barrier has at most this share of the error's curvature, before it is firmed. One
-# that outweighs the error would grow with the multiplier of a term, which then could not steer the terms.
+# that outweighs the error would grow with the multiplier λ, which then could not steer the terms.
 MAX_CURVATURE = 0.1
 
 
@@ -45,10 +49,8 @@ class Barrier:
     def minimum(self, error: Quadratic, parameters: SearchParameters) -> tuple[Array, Array]:
         """The Hessian and the centre of error + barrier, by Newton's method from the last centre."""
         most = MAX_CURVATURE * np.trace(error.hessian) / self._curvature
-        weight, started = (
-            self._firmness * parameters.stiffness * min(parameters.multiplier, most),
-            self._work.fraction,
-        )
+        weight = self._firmness * parameters.stiffness * min(parameters.multiplier, most)
+        started = self._work.fraction
         for _ in range(NEWTON_STEPS):
             total = sum((self._expansion(limit, weight) for limit in self._limits), error)
             self._work.add_factoring(len(self._ideal), 0)

@@ -1,7 +1,14 @@
-"""Scores discrete filters by the problem's own error, each at its best gain."""
+"""Evaluates discrete filters by the problem's own error, each at its best gain.
+
+The score is an exterior penalty function: the error's power, times 100·(peak / limit)⁸ for each limit that is
+exceeded and 100 for broken equalities. A batch is screened on an active set of points, whose peak is a lower
+bound; the finalists are scored on the whole grid, and a new best between its points too.
+"""
 
 from __future__ import annotations
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -65,25 +72,52 @@ class Batch:
     def of_one(cls, values: Array, gain: float, terms: int) -> Batch:
         return cls(values[None], np.array([gain]), np.array([terms]))
 
+    def finalists(self, errors: Array, scores: Array, merits: Merits) -> list[Candidate]:
+        """The best few, best first."""
+        gains, terms = self.gains.tolist(), self.terms.tolist()
+        return [
+            Candidate(self.values[i].copy(), gains[i], float(errors[i]), float(scores[i]), terms[i])
+            for i in np.argsort(merits(scores, self.terms), kind="stable")[:FINALISTS]
+        ]
+
 
 # Orders filters by their scores and terms.
 Merits = Callable[[Array, Array], Array]
 
 
-def _by_score(scores: Array, terms: Array) -> Array:
+def by_score(scores: Array, terms: Array) -> Array:
     return scores
 
 
-class LinearEvaluator:
-    """Ranks filters on the sampled surfaces, and confirms the best between the samples."""
+class Evaluator(ABC):
+    """Errors and scores are powers."""
 
-    def __init__(self, problem: Problem, work: Work) -> None:
-        self.problem, self.work = problem, work
+    @abstractmethod
+    def rank(self, batch: Batch, merits: Merits = by_score, fit_gain: bool = True) -> list[Candidate]:
+        """The most promising filters of a batch, best first, as a grid reads them."""
+
+    @abstractmethod
+    def confirm(self, candidate: Candidate, fit_gain: bool = True) -> Candidate:
+        """The candidate with its error over the continuous region."""
+
+    def at_gain(self, values: Array, gain: float, terms: int) -> Candidate:
+        """One filter on the grid, at exactly this gain."""
+        return self.rank(Batch.of_one(values, gain, terms), fit_gain=False)[0]
+
+    def measured(self, values: Array, gain: float, terms: int = 0) -> Candidate:
+        """One filter over the continuous region, at exactly this gain."""
+        return self.confirm(self.at_gain(values, gain, terms), fit_gain=False)
+
+
+class LinearEvaluator(Evaluator):
+    """For a `Problem`, whose errors are linear in the coefficients."""
+
+    def __init__(self, problem: Problem, work: Work | None = None) -> None:
+        self.problem, self.work = problem, work or Work(math.inf)
         peak = [problem.error] if isinstance(problem.error, PeakError) else []
         self._surfaces = peak + [limit.surface for limit in problem.limits]
 
-    def rank(self, batch: Batch, merits: Merits = _by_score, fit_gain: bool = True) -> list[Candidate]:
-        """The most promising filters of a batch, best first."""
+    def rank(self, batch: Batch, merits: Merits = by_score, fit_gain: bool = True) -> list[Candidate]:
         samples = [surface.points for surface in self._surfaces]
         if fit_gain and self.problem.gain.is_free and isinstance(self.problem.error, PeakError):
             batch = _with_rough_gains(batch, samples[0][::SPARSE_STRIDE])
@@ -94,16 +128,7 @@ class LinearEvaluator:
             finalists = np.argsort(merits(bounds, batch.terms), kind="stable")[:FINALISTS]
             batch = replace(batch, gains=gains)[finalists]
         gains, errors, scores = self._score(batch.values, batch.gains, samples, fit_gain)
-        return [
-            Candidate(
-                batch.values[i].copy(), float(gains[i]), float(errors[i]), float(scores[i]), int(batch.terms[i])
-            )
-            for i in np.argsort(merits(scores, batch.terms), kind="stable")[:FINALISTS]
-        ]
-
-    def at_gain(self, values: Array, gain: float, terms: int) -> Candidate:
-        """One filter, scored at exactly this gain."""
-        return self.rank(Batch.of_one(values, gain, terms), fit_gain=False)[0]
+        return replace(batch, gains=gains).finalists(errors, scores, merits)
 
     def best_at_gains(self, batch: Batch, best: Candidate | None, check: Callable[[], None]) -> Candidate:
         """The truly best of a batch and `best`, with no gain fitted. Scores on fewer points are bounds."""
@@ -119,25 +144,25 @@ class LinearEvaluator:
                     # The peaks of its rivals have joined the grid since, and may rule it out.
                     candidate = self.at_gain(candidate.values, candidate.gain, candidate.terms)
                 if best is None or candidate.score * GRID_TOLERANCE**2 < best.score:
-                    candidate = self._measured(candidate)
+                    candidate = self._with_true_peaks(candidate)
                     best = candidate if best is None or candidate.score < best.score else best
         assert best is not None
         return best
 
     def confirm(self, candidate: Candidate, fit_gain: bool = True) -> Candidate:
         """The candidate with its true error, and its gain fitted again where the grid missed a peak."""
-        best = latest = self._measured(candidate)
+        best = latest = self._with_true_peaks(candidate)
         for _ in range(MAX_REFITS if fit_gain and self.problem.gain.terms != 0 else 0):
             if latest.score <= candidate.score * GRID_TOLERANCE**2:
                 break
             candidate = self.rank(Batch.of_one(candidate.values, candidate.gain, candidate.terms))[0]
             if candidate.score * GRID_TOLERANCE**2 >= best.score:
                 break
-            latest = self._measured(candidate)
+            latest = self._with_true_peaks(candidate)
             best = latest if latest.score < best.score else best
         return best
 
-    def _measured(self, candidate: Candidate) -> Candidate:
+    def _with_true_peaks(self, candidate: Candidate) -> Candidate:
         problem, coefficients = self.problem, candidate.coefficients
         error = candidate.error
         if isinstance(problem.error, PeakError):
@@ -207,7 +232,7 @@ class LinearEvaluator:
 
 
 def _with_rough_gains(batch: Batch, points: ErrorRows) -> Batch:
-    """Least-squares gains. The beam lets a gain drift much further than a line search should have to go."""
+    """Least-squares gains. A pass lets a gain drift much further than a line search should have to go."""
     responses = points.responses(batch.values)
     overlap = np.einsum("pfi,pi->f", responses, points.wanted)
     gains = overlap / (np.einsum("pfi,pfi->f", responses, responses) + TINY)

@@ -1,7 +1,12 @@
-"""One pass of beam search for discrete values near the centre of a quadratic.
+"""The M-algorithm (K-best or beam search) for integer least squares; M = 1 is Babai's nearest-plane method.
 
-Values are fixed one at a time. Those still free move to make up for each rounding, so a node's score is
-the least that the quadratic can still reach, plus the multiplier of its terms.
+It minimises (h − c)ᵀA(h − c) + λ·terms(k) over h = g·k, with each kⱼ in a discrete set. The factors of A give
+
+    (h − c)ᵀA(h − c) = Σⱼ (hⱼ − mⱼ)² / vⱼ,
+
+where mⱼ is the best real hⱼ given the values before it, and vⱼ its conditional variance. So values are fixed
+one at a time, a partial sum is the least that a node can still reach, and each level keeps its M best nodes.
+Sources: Anderson and Mohan (1984); Babai (1986).
 """
 
 from __future__ import annotations
@@ -10,25 +15,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.fixedpoint.sets import ABSENT, CoefficientSet
-from vdfstudio.numerics.definite import cholesky
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.search.evaluator import Batch
+from vdfstudio.quantization.search.surrogate import Surrogate, TriangularForm
 
-# Pivoting runs in Python; above this size the order follows from the unconditional variances.
-MAX_PIVOTED = 700
-VARIANCE_LIFT = 1e-14  # for each variable: keeps a rounded covariance positive definite
 # A term that closes less than this share of a typical distance is not worth looking for.
 USEFUL_DISTANCE = 0.3
-# Ranking by score less this share of the best score with as many terms keeps thrifty nodes alive.
-NICHE_SHARE = 0.5
 LEVELS_PER_CHECK = 64
 # One more term in each non-zero coefficient lowers the rounding error's power by about e^3.3, or 14 dB.
 LOG_POWER_PER_TERM = 3.3
-NO_BUDGET = 10**9  # terms have a multiplier but no limit
+NO_BUDGET = 10**9  # terms have a cost but no limit
 SCHEDULE_SLACK = 1.0  # terms: the schedule is only a guess
 SCHEDULE_WEIGHT = 0.5
 MAX_EXPONENT = 30.0
@@ -36,73 +35,43 @@ SHIFT_SHARE = 0.1  # of the multiplier: the usual score of one rounding, by whic
 
 
 @dataclass(frozen=True)
-class TriangularForm:
-    """A quadratic, factored for fixing its variables in `order`. The other arrays are in that order too.
+class SearchContext:
+    """What the passes of one search share. `check` raises where a stop was asked for."""
 
-    Row j of `influence` gives the shift of variable j's best value by each earlier deviation.
-    `shrinkage` is the curvature that stands in for a variable's cost until it is fixed.
-    """
-
-    order: Array
-    centre: Array
-    influence: Array
-    variances: Array
-    shrinkage: Array
-
-    @classmethod
-    def of(cls, centre: Array, hessian: Array, shrinkage: Array, order: Array) -> TriangularForm:
-        backwards = order[::-1]
-        lower = cholesky(hessian[np.ix_(backwards, backwards)])
-        influence = lapack.dtrtri(lower / lower.diagonal(), lower=True, unitdiag=True)[0].T[::-1, ::-1]
-        variances = lower.diagonal()[::-1] ** -2.0
-        # The stand-in must stay below the whole curvature, or far values would look attractive.
-        shrinkage = np.minimum(shrinkage[order], 0.99 / variances)
-        return cls(order, centre[order], np.ascontiguousarray(influence), variances, shrinkage)
-
-
-def fixing_order(covariance: Array, urgency: Array) -> Array:
-    """Next comes the variable with the least variance, given those before it, for its urgency."""
-    size = len(urgency)
-    if size > MAX_PIVOTED:
-        return np.argsort(covariance.diagonal() / urgency, kind="stable")
-    left = (1 + VARIANCE_LIFT * size) * covariance.diagonal()
-    columns, order = np.zeros((size, size)), np.empty(size, int)
-    for step in range(size):
-        order[step] = pivot = (left / urgency).argmin()
-        column = (covariance[pivot] - columns[:step, pivot] @ columns[:step]) / abs(left[pivot]) ** 0.5
-        column[order[: step + 1]] = 0
-        columns[step] = column
-        left -= column * column
-        left[pivot] = np.inf
-    return order
+    random: np.random.Generator
+    work: Work
+    check: Callable[[], None]
 
 
 @dataclass(frozen=True)
 class MAlgorithm:
-    """`budget` is None where terms are free; otherwise each costs `multiplier`.
+    """`width` is M. `budget` is None where terms are free; otherwise each costs `multiplier`, λ.
 
-    Nodes are steered towards the budget, and dropped when more than `overrun` terms over it.
+    Nodes are steered towards the budget, and dropped when more than `overrun` terms over it. `jitter` is the
+    spread of the logarithm of each variable's urgency: other orders give other filters.
     """
 
     members: CoefficientSet
     width: int
     multiplier: float
     budget: int | None
+    jitter: float
     overrun: int = 0
 
-    def run(self, factored: TriangularForm, gains: Array, work: Work, check: Callable[[], None]) -> Batch:
-        """Searches from one root for each gain; the leaves come in rising order of counts_terms score."""
-        size = len(factored.order)
-        scores, terms, deviations = (
-            np.zeros(len(gains)),
-            np.zeros(len(gains), int),
-            np.zeros((len(gains), size)),
-        )
+    def run(self, surrogate: Surrogate, gains: Array, context: SearchContext) -> Batch:
+        """Searches from one root for each gain; the leaves come in rising order of their Lagrangian."""
+        size, gain, work = len(surrogate.centre), float(gains[len(gains) // 2]), context.work
+        urgency = self.members.spacing(surrogate.centre / gain) ** 2
+        urgency *= np.exp(context.random.normal(0, self.jitter, size))
+        look_ahead = 0.0 if self.budget is None else self.multiplier
+        factored = surrogate.factored(urgency, look_ahead, gain * self.members.step, work)
+        scores, terms = np.zeros(len(gains)), np.zeros(len(gains), int)
+        deviations = np.zeros((len(gains), size))
         tolerances = USEFUL_DISTANCE * np.sqrt(self.multiplier * factored.variances) / gains.max()
         history, schedule = [], self._schedule(factored, float(np.median(gains)))
         for level in range(size):
             if level % LEVELS_PER_CHECK == 0:
-                check()
+                context.check()
             means = factored.centre[level] + deviations[:, :level] @ factored.influence[level, :level]
             values, costs = self.members.around(means / gains, tolerances[level], self.budget is not None)
             coefficients = values * gains
@@ -118,7 +87,7 @@ class MAlgorithm:
             else:
                 totals += self.multiplier * costs
                 spent = (costs + terms).ravel()
-                kept = self._lowest_by_niche(totals.ravel(), spent, values.ravel() < ABSENT, schedule[level])
+                kept = self._lowest_in_budget(totals.ravel(), spent, values.ravel() < ABSENT, schedule[level])
                 terms = spent[kept]
             parents = kept % len(gains)
             scores, gains, deviations = totals.take(kept), gains[parents], deviations.take(parents, axis=0)
@@ -137,7 +106,7 @@ class MAlgorithm:
         return kept if len(kept) else np.flatnonzero(allowed)[: self.width]
 
     def _schedule(self, factored: TriangularForm, gain: float) -> Array:
-        """For each level: the terms to have spent by its end, and the terms to a neper of multiplier after it.
+        """For each level: the terms to have spent by its end, and the later ones that a factor e in λ saves.
 
         A value needs terms as the logarithm of its size over the distance that one term is worth.
         """
@@ -152,23 +121,19 @@ class MAlgorithm:
         spent = self.budget * needs.cumsum() / needs.sum()
         return np.column_stack([spent, (active.sum() - active.cumsum()) / LOG_POWER_PER_TERM + SCHEDULE_SLACK])
 
-    def _lowest_by_niche(self, scores: Array, spent: Array, allowed: Array, schedule: Array) -> Array:
+    def _lowest_in_budget(self, scores: Array, spent: Array, allowed: Array, schedule: Array) -> Array:
         assert self.budget is not None
         places = np.flatnonzero(allowed & (spent <= self.budget + self.overrun))
         if len(places) <= self.width:
             return places
-        scores, spent = scores[places], spent[places]
-        fewest = spent.min()
-        best = np.full(spent.max() + 1 - fewest, np.inf)
-        np.minimum.at(best, spent := spent - fewest, scores)
-        handicaps = -NICHE_SHARE * best
-        if schedule[1]:
-            # Each term ahead of the schedule raises the multiplier of those still to come.
-            ahead = np.minimum(
-                (np.arange(fewest, fewest + len(best)) - schedule[0]) / schedule[1], MAX_EXPONENT
-            )
-            handicaps += SCHEDULE_WEIGHT * self.multiplier * schedule[1] * (np.exp(ahead) - ahead)
-        return places[(scores + handicaps[spent]).argpartition(self.width)[: self.width]]
+        scores, (due, terms_per_e_fold) = scores[places], schedule
+        if terms_per_e_fold:
+            # Each term ahead of the schedule raises the multiplier on those still to come.
+            ahead = np.minimum((np.arange(spent.max() + 1) - due) / terms_per_e_fold, MAX_EXPONENT)
+            scores += (SCHEDULE_WEIGHT * self.multiplier * terms_per_e_fold * (np.exp(ahead) - ahead))[
+                spent[places]
+            ]
+        return places[scores.argpartition(self.width)[: self.width]]
 
 
 def _trace_back(history: list[tuple[Array, Array]], leaves: Array, order: Array) -> Array:

@@ -1,6 +1,7 @@
-"""What a search is after: the least error within a budget, or the fewest terms within an error.
+"""The two objectives: the least error within a budget of terms, or the fewest terms within an error.
 
-Either way the search may pass through filters on the wrong side of the line, if they promise enough.
+Both use a penalty method, so the search may pass through infeasible filters that promise enough. The penalty
+grows as the work runs out, and only a feasible filter becomes the result.
 """
 
 from __future__ import annotations
@@ -52,12 +53,8 @@ class Objective(ABC):
         """About how many terms the candidate has too many; negative where it should have more."""
 
     @abstractmethod
-    def budget_after(self, parent: Candidate, best: Candidate) -> int | None:
-        """The terms that a child of `parent` may have."""
-
-    @abstractmethod
-    def budget_to_explore(self, best: Candidate) -> int | None:
-        """The terms that a filter made from scratch may have."""
+    def budget(self, parent: Candidate | None) -> int | None:
+        """The terms that a child of `parent` may have, or a filter made from scratch."""
 
     @abstractmethod
     def hoped_error(self, best: Candidate) -> float:
@@ -87,10 +84,7 @@ class LeastError(Objective):
     def surplus(self, candidate: Candidate) -> float:
         return 0 if self.ceiling is None else candidate.terms - self.ceiling
 
-    def budget_after(self, parent: Candidate, best: Candidate) -> int | None:
-        return self.ceiling
-
-    def budget_to_explore(self, best: Candidate) -> int | None:
+    def budget(self, parent: Candidate | None) -> int | None:
         return self.ceiling
 
     def hoped_error(self, best: Candidate) -> float:
@@ -121,13 +115,12 @@ class FewestTerms(Objective):
     def surplus(self, candidate: Candidate) -> float:
         return -float(self._lacking(np.array(candidate.score), np.array(candidate.terms)))
 
-    def budget_after(self, parent: Candidate, best: Candidate) -> int | None:
+    def budget(self, parent: Candidate | None) -> int | None:
+        if parent is None:
+            return NO_BUDGET
         surplus = self.surplus(parent)
         wanted = parent.terms - (math.ceil(surplus / 2) if surplus >= 0 else math.ceil(surplus))
         return max(0, min(wanted, parent.terms + self.size))
-
-    def budget_to_explore(self, best: Candidate) -> int | None:
-        return NO_BUDGET
 
     def hoped_error(self, best: Candidate) -> float:
         return self.goal

@@ -1,8 +1,9 @@
-"""A peak error as a quadratic: the curvature of a barrier that stands a little above the optimum's peak.
+"""A reweighted least-squares model of a peak error.
 
-A point weighs as 1/slack², where its slack is how far its error may still grow. A complex error has far
-more room to turn than to grow, so the two directions weigh differently. Far above the optimum all slacks
-are alike and this becomes plain least squares.
+Lawson's algorithm (1961), wᵢ ← wᵢ·|eᵢ|ᵖ, finds the minimax optimum. Around it the model is the Hessian of a
+logarithmic barrier at a level t a little above the optimum's peak: a change along the error eᵢ weighs
+1/(t − |eᵢ|)², and a change across it, which only turns a complex error, 1/(t·(t − |eᵢ|)). Far above the
+optimum this becomes plain least squares. Each pass then moves weight to where its filters did worst.
 """
 
 from __future__ import annotations
@@ -25,9 +26,8 @@ SMALLEST_GAP = 1e-4  # of the optimum's peak
 # Each pass multiplies a point's weight by (the share of its slack that was used² + floor)^exponent.
 LEARNING_EXPONENT = 0.3
 LEARNING_FLOOR = 0.05
-# The barrier stands this many gaps above the optimum, times the root of the parameters's evenness.
+# The barrier stands this many gaps above the optimum, times the root of the evenness.
 BARRIER_GAPS = 3.0
-PUSH = 0.5  # of the gap: the most by which the centre backs away from the tightest points
 
 
 class ReweightedPeakModel:
@@ -80,10 +80,9 @@ class ReweightedPeakModel:
         slacks = barrier - sizes
         weights = self._all_boosts() * (gap / slacks) ** 2
         weights /= weights.sum()
-        push = PUSH * parameters.recentring * gap * gap / slacks * np.minimum(sizes / slacks, 1)
         self._work.add_gram(2 * points.wanted.size, len(self._ideal))
         return points.polar_squares(
-            errors, self._ideal - self.optimum, push, weights, weights * slacks / barrier
+            errors, self._ideal - self.optimum, 0 * sizes, weights, weights * slacks / barrier
         )
 
     def _all_boosts(self) -> Array:

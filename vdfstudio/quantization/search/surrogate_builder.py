@@ -1,4 +1,8 @@
-"""Turns a problem into surrogates: peaks become weighted squares, limits a barrier, equalities stiff springs."""
+"""Builds a problem's quadratic surrogate: error + equalities + ridge + limits.
+
+An energy is a quadratic already, and a peak becomes reweighted least squares. Equalities Ch = d add the
+quadratic penalty w·‖Ch − d‖², Tikhonov regularisation adds r·‖h − ideal‖² or r·‖h‖², and limits a log barrier.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from vdfstudio.quantization.search.surrogate import Surrogate
 
 # Of each diagonal entry: directions flatter than this are lost in the rounding of the Hessian.
 ROUNDING_RIDGE = 1e-13
-# Where terms have a multiplier, the look-ahead already keeps values small, and a full ridge costs terms.
+# Where terms have a cost, the look-ahead already keeps values small, and a full ridge costs terms.
 BUDGET_RIDGE = 0.01
 EQUALITY_STIFFNESS = 1e4  # times the mean curvature of the error
 
@@ -30,6 +34,7 @@ class SurrogateBuilder:
         self.problem, self.work = problem, work
         error = problem.error
         self._peak = ReweightedPeakModel(error, problem.ideal, work) if isinstance(error, PeakError) else None
+        self.learns = self._peak is not None
         self._barrier = Barrier(problem.limits, problem.ideal, work) if problem.limits else None
 
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
@@ -42,24 +47,24 @@ class SurrogateBuilder:
         assert isinstance(energy, Quadratic)
         return max(float(energy.at(self._centre(energy) - self.problem.ideal)), 0.0)
 
-    def restart(self, parameters: SearchParameters) -> None:
-        """Forgets what earlier passes taught about the weights."""
+    def restart(self, parent: Candidate | None) -> None:
+        """Forgets the weights of earlier passes, and starts from those of a filter that is to be refined."""
         if self._peak is not None:
             self._peak.forget()
+            if parent is not None:
+                self._peak.learn(parent.coefficients[None])
 
-    def learn(self, surrogate: Surrogate | None, candidates: Sequence[Candidate]) -> None:
-        """Learns from the best results of a pass on `surrogate`, or from a filter that is to be refined."""
+    def learn(self, candidates: Sequence[Candidate]) -> None:
+        """Learns from the best results of a pass."""
         if self._peak is not None:
             self._peak.learn(np.array([candidate.coefficients for candidate in candidates]))
-        if self._barrier is not None and surrogate is not None:
+        if self._barrier is not None:
             self._barrier.learn(candidates[0])
 
     def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate:
         """The surrogate for the present weights."""
-        ideal, squares = (
-            self.problem.ideal,
-            self._peak.quadratic(parameters) if self._peak else self.problem.error,
-        )
+        ideal = self.problem.ideal
+        squares = self._peak.quadratic(parameters) if self._peak else self.problem.error
         assert isinstance(squares, Quadratic)
         curvature = float(squares.hessian.diagonal().mean()) + TINY
         ridge = parameters.ridge * parameters.multiplier * len(ideal) / (np.abs(ideal).max() ** 2 + TINY)

@@ -1,4 +1,8 @@
-"""A tabu tabu_search over a lattice, which judges every sum of two short vectors with one matrix product."""
+"""Tabu search (Glover, 1986) over a lattice, for the least peak error.
+
+The peak is smoothed to Σᵢ exp(β·eᵢ), in which the effects of two moves are factors, so one matrix product
+rates every sum of two short vectors. The best pair is taken even if it is worse, and may not be undone at once.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +20,9 @@ MAX_EXPONENT = 12.0
 
 
 def tabu_search(errors: Array, effects: Array, sharpness: float, work: Work) -> Array:
-    """The multiples of each vector at every stop of a tabu_search that lowers the highest of the `errors`.
+    """The multiples of each vector at every stop of a path that lowers the highest of the `errors`.
 
-    Each row of `effects` is one vector's change to them. The highest error is smoothed to
-    Σ exp(sharpness · error), in which the effects of two moves are factors.
+    Each row of `effects` is one vector's change to them, and `sharpness` is β.
     """
     count, shortest = len(effects), np.argsort((effects**2).sum(axis=1), kind="stable")[:MAX_VECTORS]
     chosen = np.eye(count)[shortest]

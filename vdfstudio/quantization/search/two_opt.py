@@ -1,4 +1,8 @@
-"""The filters that differ from one filter in one or two coefficients."""
+"""The 2-opt neighbourhood: the filters that differ from one filter in one or two coefficients.
+
+On the surrogate, a step sᵢ alone changes the error by Δᵢ = sᵢ·(2·(A(h − c))ᵢ + sᵢ·Aᵢᵢ), and a pair of steps by
+Δᵢ + Δⱼ + 2·sᵢ·sⱼ·Aᵢⱼ, so one table rates all pairs.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +19,13 @@ MAX_NEIGHBOURS = 200
 
 
 def neighbours(
-    candidate: Candidate,
-    surrogate: Surrogate,
-    members: CoefficientSet,
-    multiplier: float,
-    budget: int | None,
-    work: Work,
+    start: Candidate, model: Surrogate, members: CoefficientSet, weight: float, budget: int | None, work: Work
 ) -> Batch:
-    """The neighbours within the budget that the surrogate rates best."""
-    values, gain, diagonal = candidate.values, candidate.gain, surrogate.hessian.diagonal()
+    """The neighbours within the budget that the surrogate rates best. `weight` is λ."""
+    values, gain, diagonal = start.values, start.gain, model.hessian.diagonal()
     reach = np.full(len(values), members.step / 2)
     if budget is not None:
-        reach = np.maximum(0.5 * np.sqrt(multiplier / np.maximum(diagonal, 1e-300)) / gain, reach)
+        reach = np.maximum(0.5 * np.sqrt(weight / np.maximum(diagonal, 1e-300)) / gain, reach)
     places, targets = _moves(values, members, reach, budget is not None)
     extra = np.zeros(len(places), int)
     spent = 0
@@ -35,12 +34,12 @@ def neighbours(
         extra, spent = costs[len(values) :] - costs[places], int(costs[: len(values)].sum())
     spare = 0 if budget is None else max(budget - spent, -1)
     steps = gain * (targets - values[places])
-    slopes = surrogate.hessian @ (candidate.coefficients - surrogate.centre)
+    slopes = model.hessian @ (start.coefficients - model.centre)
     rises = steps * (2 * slopes[places] + steps * diagonal[places])
 
-    best = np.argsort(rises + multiplier * extra, kind="stable")[:MAX_MOVES]
+    best = np.argsort(rises + weight * extra, kind="stable")[:MAX_MOVES]
     places, targets, steps, rises, extra = (array[best] for array in (places, targets, steps, rises, extra))
-    pairs = rises[:, None] + rises + 2 * np.outer(steps, steps) * surrogate.hessian[np.ix_(places, places)]
+    pairs = rises[:, None] + rises + 2 * np.outer(steps, steps) * model.hessian[np.ix_(places, places)]
     pairs[(places[:, None] >= places) | (extra[:, None] + extra > spare)] = np.inf
     np.fill_diagonal(pairs, np.where(extra > spare, np.inf, rises))
     chosen = np.flatnonzero(np.isfinite(pairs))

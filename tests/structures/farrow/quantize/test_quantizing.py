@@ -140,7 +140,7 @@ def test_the_search_meets_a_limit_with_less_than_rounding(criterion, limit, mini
 @pytest.mark.parametrize("minimize", ["terms", "bits"])
 def test_a_ceiling_too_low_is_unreachable_and_keeps_the_nearest_miss(minimize):
     with pytest.raises(
-        UnreachableError, match=r"peak error is -\d.*against -45 dB; raise discrete.bits"
+        UnreachableError, match=r"peak error is −\d.*over the limit of −45.00 dB; raise discrete.bits"
     ) as error:
         designed(FIVE_ROWS, peak_limit_db=-45, discrete={"bits": 4, "minimize": minimize})
     assert checked_figures(error.value.best)["peak_error_db"] > -45

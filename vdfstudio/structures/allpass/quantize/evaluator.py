@@ -1,4 +1,8 @@
-"""Scores discrete filters by their true errors, which are not linear in the coefficients, and their poles."""
+"""Evaluates discrete all-pass filters by their true errors, which are not linear, and by their poles.
+
+Errors come from Gauss nodes and an active set of recent true peaks. The Schur-Cohn test screens the poles at
+samples of p, and a new best is certified for every p. Limits enter as an exterior penalty.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,16 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.quadrature import cosine_grid
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.search.evaluator import BROKEN_RULE_FACTOR, FINALISTS, Batch, Candidate, Merits
-from vdfstudio.structures.allpass.design.goal import Goal, Measured
+from vdfstudio.quantization.search.evaluator import (
+    BROKEN_RULE_FACTOR,
+    FINALISTS,
+    Batch,
+    Candidate,
+    Evaluator,
+    Merits,
+    by_score,
+)
+from vdfstudio.structures.allpass.design.goal import AllpassGoal, Measured
 from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import percent_scale
@@ -25,15 +37,15 @@ OUTSIDE_RADIUS = 1e120
 LARGEST_RATIO = 1e15
 # Values this large only cancel each other, and widen every adder. They must halve the error to be chosen.
 LARGE_VALUE, LARGE_VALUE_FACTOR = 24.0, 4.0
-# Bounds the work of ranking one batch. The beam's best leaves come first.
+# Bounds the work of ranking one batch. A pass's best leaves come first.
 MAX_EVALUATIONS = 120_000
 # The true peaks of the latest filters are scored beside the grid, which alone reads a few percent low.
 MAX_ACTIVE_POINTS, ACTIVE_SHARE = 300, 0.8
-# Work, in the units of `discrete.effort`.
+# Work, in the units of `Work`.
 PER_EVALUATION, PER_RANKING, PER_CONFIRMATION, PER_CONFIRMED_COEFFICIENT = 0.04, 500.0, 2500.0, 20.0
 
 
-def scoring_nodes(goal: Goal, order: int, degree: int) -> Nodes:
+def scoring_nodes(goal: AllpassGoal, order: int, degree: int) -> Nodes:
     """Gauss nodes for the RMS errors, and at no weight the edges, where peaks tend to be."""
     region = goal.region
     nodes = region.gauss_nodes(3 * order + 12, 2 * degree + 4)
@@ -45,35 +57,24 @@ def scoring_nodes(goal: Goal, order: int, degree: int) -> Nodes:
     )
 
 
-class AllpassEvaluator:
-    """A `discrete.toolkit.Evaluator`. Values are the coefficients, row after row."""
+class AllpassEvaluator(Evaluator):
+    """Values are the coefficients, row after row. There is no gain."""
 
-    def __init__(self, goal: Goal, shape: tuple[int, int], work: Work) -> None:
+    def __init__(self, goal: AllpassGoal, shape: tuple[int, int], work: Work) -> None:
         self.goal, self.shape, self.work = goal, shape, work
         self.nodes = scoring_nodes(goal, shape[1], shape[0])
         self._phasors = phasors_at(self.nodes.omega, shape[1])
         self._active_omega = self._active_p = np.empty(0)
         self._pole_samples = goal.region.p_at(cosine_grid(shape[0] + 3))
 
-    def filter(self, values: Array) -> AllpassFilter:
-        return AllpassFilter(values.reshape(self.shape) + 0.0)
-
-    def rank(self, batch: Batch, merits: Merits | None = None) -> list[Candidate]:
-        """The most promising filters of the batch, best first."""
+    def rank(self, batch: Batch, merits: Merits = by_score, fit_gain: bool = False) -> list[Candidate]:
         batch = batch[: max(FINALISTS, MAX_EVALUATIONS // self.nodes.weights.size)]
         errors, scores = self._scores(batch.values, self.metrics(batch.values), self._seem_inside(batch.values))
-        order = np.argsort(scores if merits is None else merits(scores, batch.terms), kind="stable")
-        return [
-            Candidate(batch.values[i].copy(), 1.0, float(errors[i]), float(scores[i]), int(batch.terms[i]))
-            for i in order[:FINALISTS]
-        ]
-
-    def at_gain(self, values: Array, gain: float, terms: int) -> Candidate:
-        return self.rank(Batch.of_one(values, gain, terms))[0]
+        return batch.finalists(errors, scores, merits)
 
     def confirm(self, candidate: Candidate, fit_gain: bool = False) -> Candidate:
         """The candidate with its errors over the continuous region, and its radius certified."""
-        goal, filter = self.goal, self.filter(candidate.values)
+        goal, filter = self.goal, AllpassFilter(candidate.values.reshape(self.shape) + 0.0)
         measured = Measured.of(filter, goal, ACTIVE_SHARE)
         for peaks in measured.peaks.values():
             self._active_omega = np.r_[peaks.omega, self._active_omega][:MAX_ACTIVE_POINTS]
@@ -81,7 +82,7 @@ class AllpassEvaluator:
         self.work.done += len(goal.metrics) * (
             PER_CONFIRMATION + PER_CONFIRMED_COEFFICIENT * len(candidate.values)
         )
-        metrics = {metric: np.array(value) for metric, value in measured.figures.items()}
+        metrics = {metric: np.array(value) for metric, value in measured.metrics.items()}
         error, score = self._scores(
             candidate.values, metrics, np.array(is_certified(filter, goal.tuning, goal.radius))
         )

@@ -1,47 +1,45 @@
-"""Runs what `[discrete]` asks for: rounding or the search, for least error or for fewest bits or terms."""
+"""The all-pass filter's side of `vdfstudio.quantization.driver`."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.fixedpoint.terms import count_terms
-from vdfstudio.quantization.fewest import Attempt, find_fewest, unreachable
-from vdfstudio.structures.allpass.design.goal import Goal
+from vdfstudio.core.structure import Structure
+from vdfstudio.quantization.driver import Driver
+from vdfstudio.quantization.quantizer import Quantizer, SearchGoal
+from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.filter import AllpassFilter
-from vdfstudio.structures.allpass.metrics import missed_limits
 from vdfstudio.structures.allpass.quantize.rounding import rounded_stably
-from vdfstudio.structures.allpass.quantize.search import AnchoredSearch
+from vdfstudio.structures.allpass.quantize.search import AllpassSearch
 from vdfstudio.structures.allpass.spec import LIMIT_KEYS, AllpassSpec
+
+Report = Progress[Outcome[AllpassFilter]]
 
 
 def quantize_allpass(
-    spec: AllpassSpec, ideal: AllpassFilter, progress: Progress, structure: object = None
-) -> Outcome:
-    rules, goal = spec.discrete, Goal.of(spec)
+    spec: AllpassSpec, ideal: AllpassFilter, progress: Report, structure: Structure[AllpassSpec, AllpassFilter]
+) -> Outcome[AllpassFilter]:
+    rules, goal = spec.discrete, AllpassGoal.of(spec)
     assert rules is not None
-    minimize = rules.minimize
-    if minimize != "error":
+    if rules.minimize != "error":
         if not spec.error_limits:
             raise InputError(f"needs a limit to meet; set {LIMIT_KEYS}", "discrete.minimize")
         goal = goal.meeting(spec.error_limits)
+    return Driver(structure, spec, rules, AllpassQuantizer(goal, ideal), progress).run()
 
-    def attempt(trial: DiscreteSpec, view: Progress) -> Attempt:
-        if trial.method == "round":
-            outcome = rounded_stably(ideal, goal, trial, view)
-        else:
-            outcome = Outcome(AnchoredSearch(goal, ideal, trial, minimize, view).run())
-        terms = int(count_terms(outcome.filter.coefficients, trial).sum())
-        return Attempt(outcome, terms, missed_limits(spec, outcome.filter))
 
-    if minimize == "error":
-        return attempt(rules, progress).outcome
-    if minimize == "bits" or rules.method == "round":
-        return find_fewest(rules, attempt, progress, scouts=rules.method == "search")
-    fewest = attempt(rules, progress)
-    if fewest.shortfall:
-        raise unreachable(rules, fewest)
-    return replace(fewest.outcome, notes=(f"The fewest terms found to meet the limits: {fewest.terms}.",))
+@dataclass
+class AllpassQuantizer(Quantizer[AllpassFilter, DiscreteSpec]):
+    goal: AllpassGoal
+    ideal: AllpassFilter
+    searched_costs = ("terms",)
+
+    def rounded(self, rules: DiscreteSpec, progress: Report) -> Outcome[AllpassFilter]:
+        return rounded_stably(self.ideal, self.goal, rules, progress.check)
+
+    def searched(self, rules: DiscreteSpec, goal: SearchGoal, progress: Report) -> Outcome[AllpassFilter]:
+        return Outcome(AllpassSearch(self.goal, self.ideal, rules, goal, progress).run())

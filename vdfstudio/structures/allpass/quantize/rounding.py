@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.outcome import Outcome
-from vdfstudio.core.progress import Progress
 from vdfstudio.quantization.rounding import round_to_rules
-from vdfstudio.structures.allpass.design.goal import Goal
+from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.figures import RADIUS, phrase
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.response.poles import largest_radius
@@ -18,11 +19,13 @@ from vdfstudio.structures.allpass.response.stability import is_certified
 PULLS = np.r_[1.0, 1 - np.geomspace(1e-5, 1, 30)]
 
 
-def rounded_stably(ideal: AllpassFilter, goal: Goal, rules: DiscreteSpec, progress: Progress) -> Outcome:
+def rounded_stably(
+    ideal: AllpassFilter, goal: AllpassGoal, rules: DiscreteSpec, check: Callable[[], None]
+) -> Outcome[AllpassFilter]:
     """The nearest allowed values; where these are past the limit, after pulling the poles inwards."""
 
     def rounded(pull: float) -> AllpassFilter:
-        progress.check()
+        check()
         pulled = ideal.coefficients * pull ** np.arange(1, ideal.order + 1)
         return AllpassFilter(round_to_rules(pulled.ravel(), rules).reshape(pulled.shape) + 0.0)
 

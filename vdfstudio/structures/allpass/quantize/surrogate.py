@@ -1,4 +1,8 @@
-"""The all-pass problem linearised at the full-precision filter, from which the search proposes its moves."""
+"""The all-pass problem linearised at a full-precision filter b₀, as in a Gauss-Newton step.
+
+Each error becomes e(b₀) + J·(b − b₀), and so does the log radius of each outer pole. Limits also get a
+quadratic penalty, whose weight adapts to how the filters seen keep them.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +39,7 @@ NEARNESS_EXPONENT, MIN_NEARNESS = 4, 0.01
 
 
 class Linearisation:
-    """The errors and poles near `ideal`, in the forms that `discrete.problem` has."""
+    """The errors and poles near `ideal`, in the forms that `quantization.problem` has."""
 
     def __init__(self, evaluator: AllpassEvaluator, ideal: AllpassFilter) -> None:
         self.evaluator, self.goal, self.filter = evaluator, evaluator.goal, ideal
@@ -46,10 +50,10 @@ class Linearisation:
         goal = self.goal
         peaks = {metric: unit for metric, unit in goal.objective.items() if metric in PEAK_METRICS}
         error = (
-            self._surface(self._points(peaks)) if peaks else self.energy(*next(iter(goal.objective.items())))
+            self._peak_error(self._points(peaks)) if peaks else self.energy(*next(iter(goal.objective.items())))
         )
         limits = [
-            PeakLimit(self._surface(self._points({metric: limit})), 1.0, PEAK_MARGIN)
+            PeakLimit(self._peak_error(self._points({metric: limit})), 1.0, PEAK_MARGIN)
             for metric, limit in goal.limits.items()
             if metric in PEAK_METRICS
         ]
@@ -91,11 +95,11 @@ class Linearisation:
     def _linear(self, rows: Array, values: Array) -> ErrorRows:
         return ErrorRows(rows[None], (rows @ self.ideal - values)[None])
 
-    def _surface(self, points: ErrorRows) -> PeakError:
+    def _peak_error(self, points: ErrorRows) -> PeakError:
         """The search asks for a true peak only to see whether a filter beats the ideal."""
 
         def true_peak(values: Array, level: float) -> tuple[float, ErrorRows]:
-            return self.evaluator.confirm(self.evaluator.at_gain(values, 1.0, 0)).score ** 0.5, points[:0]
+            return self.evaluator.measured(values, 1.0).score ** 0.5, points[:0]
 
         return PeakError(points, true_peak)
 
@@ -107,7 +111,7 @@ class Linearisation:
         samples = np.r_[p, goal.region.p_at(cosine_grid(3 * self.filter.degree + 4))]
         values, rows = pole_rows(self.filter, self.basis, samples, goal.radius)
         near = values > np.log(WALLED_RADIUS) * 3
-        return [PeakLimit(self._surface(self._linear(rows[near], 1 + values[near])), 1.0, RADIUS_MARGIN)]
+        return [PeakLimit(self._peak_error(self._linear(rows[near], 1 + values[near])), 1.0, RADIUS_MARGIN)]
 
 
 class AllpassSurrogateBuilder(SurrogateBuilder):
@@ -129,9 +133,9 @@ class AllpassSurrogateBuilder(SurrogateBuilder):
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
         return min(super().settle(ideal_error, check), self._least_error)
 
-    def learn(self, surrogate: Surrogate | None, candidates: Sequence[Candidate]) -> None:
-        super().learn(surrogate, candidates)
-        if surrogate is None or not self._units:
+    def learn(self, candidates: Sequence[Candidate]) -> None:
+        super().learn(candidates)
+        if not self._units:
             return
         middle = candidates[len(candidates) // 2]
         metrics = self._evaluator.metrics(middle.values[None])

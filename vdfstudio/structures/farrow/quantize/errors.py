@@ -25,13 +25,13 @@ POINTS_PER_BLOCK = 512
 PEAK_SHARE = 0.8  # of the highest peak: lower ones are not refined
 
 
-def surface(
-    spec: FarrowSpec, mirroring: Mirroring, strips: list[region.Strip], progress: Progress
+def peak_error(
+    spec: FarrowSpec, mirroring: Mirroring, strips: list[region.Strip], progress: Progress[object]
 ) -> PeakError:
     """The weighted error over some strips of the region."""
     parts = 1 if mirroring.is_real else 2
 
-    def as_rows(points: region.Points) -> ErrorRows:
+    def as_rows(points: region.RegionPoints) -> ErrorRows:
         rows, wanted = np.empty((parts, len(points), len(mirroring.first))), np.empty((parts, len(points)))
         for start in range(0, len(points), POINTS_PER_BLOCK):
             progress.check()
@@ -50,16 +50,18 @@ def surface(
     return PeakError(as_rows(_grid(strips, parts * len(mirroring.first))), find_peaks)
 
 
-def _grid(strips: list[region.Strip], entries_per_point: int) -> region.Points:
+def _grid(strips: list[region.Strip], entries_per_point: int) -> region.RegionPoints:
     for density in GRID_DENSITIES:
-        points = region.Points.join(strip.grid(density) for strip in strips)
+        points = region.RegionPoints.join(strip.grid(density) for strip in strips)
         if len(points) * entries_per_point <= MAX_ENTRIES:
             break
     most = MAX_ENTRIES_AT_ALL // entries_per_point
     return points if len(points) <= most else points[np.linspace(0, len(points) - 1, most).astype(int)]
 
 
-def squared_error(spec: FarrowSpec, mirroring: Mirroring, ideal: FarrowFilter, progress: Progress) -> Quadratic:
+def squared_error(
+    spec: FarrowSpec, mirroring: Mirroring, ideal: FarrowFilter, progress: Progress[object]
+) -> Quadratic:
     """∫∫ error² dω dδ. At each δ the Hessian is Toeplitz, so no matrix of all the nodes is needed."""
     taps, subfilters = mirroring.taps, mirroring.subfilters
     lags, gradient, value = np.zeros((subfilters, subfilters, taps)), np.zeros((subfilters, taps)), 0.0

@@ -1,4 +1,8 @@
-"""Branch and bound for the squared error: Dam et al. (2007, SPT), procedures 5.1 to 5.3."""
+"""Branch and bound for the squared error: Dam et al. (2007, SPT), procedures 5.1 to 5.3.
+
+With L·Lᵀ the inverse Hessian, h = h* + L·z has the error E* + ‖z‖², and its first k values fix z₁…zₖ. So
+E* + Σ zᵢ², least over the gain, bounds every filter below a node; greedy allocation completes it to a filter.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,6 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.sets import coefficient_set
 from vdfstudio.numerics.definite import cholesky, inverse
-from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import TINY, Problem, Quadratic
 from vdfstudio.quantization.rounding import allocate_greedily
 from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator
@@ -41,7 +44,7 @@ class LeastSquaresTree:
     def __init__(self, problem: Problem, rules: FarrowDiscreteSpec, start: Candidate) -> None:
         assert isinstance(problem.error, Quadratic)
         self._problem, self._energy, self._rules, self._start = problem, problem.error, rules, start
-        self._members, self._evaluator = coefficient_set(rules), LinearEvaluator(problem, Work(math.inf))
+        self._members, self._evaluator = coefficient_set(rules), LinearEvaluator(problem)
         hessian = self._energy.hessian
         covariance = inverse(hessian + np.diag(ROUNDING_RIDGE * hessian.diagonal() + TINY))
         self._optimum = problem.ideal - covariance @ self._energy.gradient
@@ -54,7 +57,7 @@ class LeastSquaresTree:
         self.limit = rules.node_limit or int(NODES[rules.effort] * min(1.0, USUAL_SIZE / size))
         self.best, self.nodes, self.is_complete = start, 0, False
 
-    def run(self, progress: Progress) -> None:
+    def run(self, progress: Progress[Candidate]) -> None:
         stack, reported = self._children(_PartialFilter(np.zeros(0), np.zeros(0), 0)), self.best
         while stack and self.nodes < self.limit:
             node = stack.pop()

@@ -1,4 +1,8 @@
-"""Branch and bound for the peak error, on linear relaxations: Dam (2013), procedure 3.1."""
+"""Branch and bound for the peak error, on linear relaxations: Dam (2013), procedure 3.1.
+
+Each node minimises δ subject to Re((H − β·ideal)·e^(jθ)) ≤ δ within a box of values, where 1/β is the gain.
+Cutting planes add the frequencies and angles θ that are violated, and rounding gives a filter.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,6 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.sets import ABSENT, coefficient_set
-from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import TINY, PeakError, Problem
 from vdfstudio.quantization.rounding import round_to_rules
 from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator
@@ -51,7 +54,7 @@ class MinimaxTree:
         self._rules, self._members, self._evaluator = (
             rules,
             coefficient_set(rules),
-            LinearEvaluator(problem, Work(math.inf)),
+            LinearEvaluator(problem),
         )
         self.best = self._confirmed(self._evaluator.rank(Batch.of_one(start.values, start.gain, 0))[0])
         self.best = min(self.best, start, key=lambda filter: filter.score)
@@ -60,7 +63,7 @@ class MinimaxTree:
         self.limit = rules.node_limit or max(default, MIN_NODES)
         self.nodes, self.unsolved, self.is_complete = 0, 0, False
 
-    def run(self, progress: Progress) -> None:
+    def run(self, progress: Progress[Candidate]) -> None:
         largest = np.full(len(self.best.values), self._members.largest)
         stack, reported = [_Box(-largest, largest, np.zeros(len(largest), bool))], None
         while stack and self.nodes < self.limit:

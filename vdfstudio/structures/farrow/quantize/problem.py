@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +11,12 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
+from vdfstudio.core.units import decibels
 from vdfstudio.fixedpoint.gains import GainRule
-from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.quantization.problem import PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
-from vdfstudio.structures.farrow.metrics import decibels
 from vdfstudio.structures.farrow.quantize import errors
 from vdfstudio.structures.farrow.quantize.mirroring import Mirroring
 from vdfstudio.structures.farrow.response.region import Strip, band_strips, whole_strip
@@ -26,16 +24,20 @@ from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 MAX_SEARCHED = 3072  # stored coefficients: the search holds a few square matrices of this size
-# The search aims this share of the peak error inside a limit, so that the true peaks keep it too.
+# The search keeps this share of the peak error inside a limit, so that the true peaks keep it too.
 LIMIT_MARGIN = 1e-3
 EXACTNESS_KEYS = ("exact_impulse", "exact_dc_gain")
 NEGLIGIBLE_ROW = 1e-9  # of the largest coefficient: such a row was zero already
 
 
 class FarrowProblem:
-    """What every method shares. Costly parts are built when first used."""
+    """What every method shares. Costly parts are built when first used.
 
-    def __init__(self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress) -> None:
+    The methods see the filter's errors only through `problem`, so another linear error needs only its own
+    `_error` and `_limits`.
+    """
+
+    def __init__(self, spec: FarrowSpec, ideal: FarrowFilter, progress: Progress[object]) -> None:
         assert spec.discrete is not None
         self.spec, self.ideal, self._progress = spec, ideal, progress
         self.mirroring = Mirroring.of(spec, ideal)
@@ -64,14 +66,14 @@ class FarrowProblem:
     def _bands(self) -> list[Strip]:
         return band_strips(self.spec, self.mirroring.taps, self.mirroring.subfilters, self.mirroring.upper_half)
 
-    def _surface(self, strips: list[Strip]) -> PeakError:
-        return errors.surface(self.spec, self.mirroring, strips, self._progress)
+    def _peak_error(self, strips: list[Strip]) -> PeakError:
+        return errors.peak_error(self.spec, self.mirroring, strips, self._progress)
 
     def _error(self) -> Quadratic | PeakError:
         if self.follows_ideal:
             return errors.distance_from_ideal(self.spec, self.mirroring)
         if self.minimizes_peak:
-            return self._surface(self._bands)
+            return self._peak_error(self._bands)
         return errors.squared_error(
             self.spec, self.mirroring, self.mirroring.filter(self.stored), self._progress
         )
@@ -80,20 +82,17 @@ class FarrowProblem:
         spec, limits = self.spec, []
         if self.limits_peak:
             limits.append(
-                PeakLimit(self._surface(self._bands), spec.peak_limit, LIMIT_MARGIN * spec.peak_limit)
+                PeakLimit(self._peak_error(self._bands), spec.peak_limit, LIMIT_MARGIN * spec.peak_limit)
             )
         if spec.gain_limit is not None:
             everywhere = whole_strip(self.mirroring.taps, self.mirroring.subfilters, self.mirroring.upper_half)
             error = Series.of(spec, self.ideal).peak(self._bands) if spec.band else 0.0
             error /= max((np.max(band.weight) for band in spec.band), default=1.0)
             margin = LIMIT_MARGIN * float(np.clip(error, 1e-8 * spec.gain_limit, spec.gain_limit))
-            limits.append(PeakLimit(self._surface([everywhere]), spec.gain_limit, margin))
+            limits.append(PeakLimit(self._peak_error([everywhere]), spec.gain_limit, margin))
         return tuple(limits)
 
-    def count(self, values: Array, rules: FarrowDiscreteSpec) -> int:
-        return int(count_terms(values, rules).sum())
-
-    def outcome(self, values: Array, gain: float, rules: FarrowDiscreteSpec) -> Outcome:
+    def outcome(self, values: Array, gain: float, rules: FarrowDiscreteSpec) -> Outcome[FarrowFilter]:
         filter = self.mirroring.filter(values, gain if values.any() else 1.0)
         warnings = (*self._zero_rows(filter, rules), *self._lost_exactness(gain * values, rules))
         notes: tuple[str, ...] = ()
@@ -103,15 +102,20 @@ class FarrowProblem:
             )
         return Outcome(filter, warnings, notes)
 
-    def reporting(self, progress: Progress, rules: FarrowDiscreteSpec) -> Progress:
-        """A view that turns each reported candidate into an outcome and its headline level."""
+    def reporting(
+        self, progress: Progress[Outcome[FarrowFilter]], rules: FarrowDiscreteSpec, first: Outcome[FarrowFilter]
+    ) -> Progress[Candidate]:
+        """Reports `first`, and returns a view that turns each reported candidate into an outcome."""
+        progress.update(0, "Preparing", partial=first)
         is_objective = not self.follows_ideal and self.minimizes_peak == (self.spec.criterion == "minimax")
 
-        def translate(event: ProgressEvent) -> ProgressEvent:
-            if not isinstance(best := event.partial, Candidate):
-                return event
+        def translate(event: ProgressEvent[Candidate]) -> ProgressEvent[Outcome[FarrowFilter]]:
+            if (best := event.partial) is None:
+                return ProgressEvent(event.fraction, event.message)
             level = decibels(math.sqrt(best.error)) if is_objective else None
-            return replace(event, best=level, partial=self.outcome(best.values, best.gain, rules))
+            return ProgressEvent(
+                event.fraction, event.message, level, self.outcome(best.values, best.gain, rules)
+            )
 
         return progress.mapped(translate)
 

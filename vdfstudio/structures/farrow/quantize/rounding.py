@@ -1,16 +1,18 @@
-"""Plain rounding, and the two greedy methods of Dam et al. (2007, SPT), section IV."""
+"""Plain rounding, and the two greedy methods of Dam et al. (2007, SPT), section IV.
+
+Both allocate terms to h/γ. The first takes γq = max|h| / (1 − 2⁻ᴮ), and the second the best γ in [γq, 4γq].
+"""
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.fixedpoint.sets import coefficient_set
-from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.problem import Problem
+from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.quantization.rounding import allocate_greedily, round_to_rules
 from vdfstudio.quantization.search.evaluator import Batch, Candidate, LinearEvaluator
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
@@ -35,11 +37,9 @@ def greedy(farrow: FarrowProblem, rules: FarrowDiscreteSpec) -> tuple[Array, flo
     return allocate_greedily(farrow.stored[None] / gain, coefficient_set(rules), rules.total_terms)[0], gain
 
 
-def scaled_greedy(
-    farrow: FarrowProblem, problem: Problem, rules: FarrowDiscreteSpec, progress: Progress
-) -> Candidate:
+def scaled_greedy(farrow: FarrowProblem, rules: FarrowDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
     """Procedure 4.1 at the best gain of the grid, by the problem's own error."""
-    members, evaluator = coefficient_set(rules), LinearEvaluator(problem, Work(math.inf))
+    members, evaluator = coefficient_set(rules), LinearEvaluator(farrow.problem)
     gains = np.unique(farrow.gain.bracket(_filling_gain(farrow, rules) * np.linspace(1, GAIN_SPAN, GAINS))[1])
     count, best = min(max(VALUES_PER_BATCH // len(farrow.stored), 1), GAINS_PER_BATCH), None
     for start in range(0, len(gains), count):
@@ -49,7 +49,7 @@ def scaled_greedy(
         progress.update(start / len(gains), "Trying gains", partial=None if found is best else found)
         best = found
     assert best is not None
-    return Candidate(best.values, best.gain, best.error, best.score, farrow.count(best.values, rules))
+    return replace(best, terms=int(count_terms(best.values, rules).sum()))
 
 
 def _filling_gain(farrow: FarrowProblem, rules: FarrowDiscreteSpec) -> float:

@@ -1,14 +1,16 @@
-"""The default method on a Farrow filter: the least error, or the fewest terms or bits within the limits."""
+"""The stages of `method = "search"` on a Farrow filter, around `vdfstudio.quantization.search.engine`.
+
+For the least error: scaled-greedy gives the start; a phase-one search for the least peak leads inside a peak
+limit; the main search follows; and a last one drops the terms that the error does not need.
+"""
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.fixedpoint.gains import GainRule
-from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import Problem
 from vdfstudio.quantization.search.engine import NEGLIGIBLE, fewest_terms, search
 from vdfstudio.quantization.search.evaluator import Candidate, LinearEvaluator
@@ -17,12 +19,9 @@ from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.quantize.problem import FarrowProblem
 from vdfstudio.structures.farrow.quantize.rounding import rounded, scaled_greedy
 
-BASELINE_SHARE, WAY_IN_SHARE, THRIFT_SHARE = 0.05, 0.3, 0.15  # of the progress bar
+BASELINE_SHARE, FEASIBLE_SHARE, WAY_IN_SHARE, THRIFT_SHARE = 0.05, 0.1, 0.3, 0.15  # of the progress bar
 GOAL_MARGIN = 1 - 1e-5  # of the limit's power: two searches for one peak agree to about 1e-7
-# A quick search that misses the limit by less than this factor in power, 2 dB, is repeated in full.
-NEAR_MISS = 1.6
-HAIR = 1.03  # 0.13 dB
-RETRIES = 2
+HAIR, RETRIES = 1.03, 2  # a miss of under 0.13 dB at the ceiling is tried with this many more seeds
 
 
 class FarrowSearch:
@@ -39,10 +38,8 @@ class FarrowSearch:
     def goal(self) -> float:
         return GOAL_MARGIN * self._farrow.spec.peak_limit**2
 
-    def least_error(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
-        baseline = scaled_greedy(
-            self._farrow, self._farrow.problem, rules, progress.part(0, BASELINE_SHARE).mapped(_quiet)
-        )
+    def least_error(self, rules: FarrowDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
+        baseline = scaled_greedy(self._farrow, rules, progress.part(0, BASELINE_SHARE).mapped(_quiet))
         view = progress.part(BASELINE_SHARE, 1 - THRIFT_SHARE)
         if self._farrow.limits_peak and not baseline.keeps_rules:
             best = self._through_peak_limit(rules, view, baseline)
@@ -50,31 +47,39 @@ class FarrowSearch:
             best = self._keeping_exactness(rules, view, [baseline], 0.0)
         return self._without_idle_terms(rules, best, baseline, progress.part(1 - THRIFT_SHARE, 1))
 
-    def within_limits(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
+    def within_limits(self, rules: FarrowDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
         """Any filter that meets the limits, or else the nearest miss."""
         if self._is_first:
             return self._at_ceiling(rules, progress)
-        best = _search(self._problem, rules.replace(effort="quick"), progress.part(0, 0.2), [], self.goal)
-        if best.score <= self.goal or best.error > NEAR_MISS * self.goal or rules.effort == "quick":
-            return best
-        return _search(self._problem, rules, progress.part(0.2, 1), [best], self.goal)
+        return _search(self._problem, rules, progress, [], self.goal)
 
-    def fewest_terms(self, rules: FarrowDiscreteSpec, start: Candidate, progress: Progress) -> Candidate:
-        return fewest_terms(SearchModel.of(self._problem, rules), rules, start, self.goal, progress)
+    def fewest_terms(self, rules: FarrowDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
+        """The filter with fewest terms that meets the limits, or else the nearest miss."""
+        start = self.within_limits(rules, progress.part(0, FEASIBLE_SHARE))
+        if not start.keeps_rules or start.error > self._farrow.spec.peak_limit**2:
+            return start
+        view = _labelled(progress.part(FEASIBLE_SHARE, 1), "Dropping terms")
+        return fewest_terms(SearchModel.of(self._problem, rules), rules, start, self.goal, view)
+
+    def keeps_exactness(self, coefficients: Array) -> bool:
+        """Whether the exactness options hold, unless they were given up."""
+        return self._problem.equalities is None or bool(self._problem.equalities.hold(coefficients))
 
     def _without_idle_terms(
-        self, rules: FarrowDiscreteSpec, best: Candidate, baseline: Candidate, progress: Progress
+        self, rules: FarrowDiscreteSpec, best: Candidate, baseline: Candidate, progress: Progress[Candidate]
     ) -> Candidate:
         """A few coefficients set a peak, and the rest can often lose terms at no cost worth the name."""
-        plain = _scored(self._problem, *rounded(self._farrow, rules))
+        plain = LinearEvaluator(self._problem).measured(*rounded(self._farrow, rules))
         goal = min(NEGLIGIBLE * best.score, baseline.score, plain.score)
         if not (best.keeps_rules and 0 < best.score <= goal):
             return best
-        view = progress.mapped(lambda event: replace(_quiet(event), message="Dropping idle terms"))
+        view = _labelled(progress.mapped(_quiet), "Dropping idle terms")
         brief = rules.replace(effort="quick")
         return fewest_terms(SearchModel.of(self._problem, brief), brief, best, goal, view)
 
-    def _through_peak_limit(self, rules: FarrowDiscreteSpec, progress: Progress, start: Candidate) -> Candidate:
+    def _through_peak_limit(
+        self, rules: FarrowDiscreteSpec, progress: Progress[Candidate], start: Candidate
+    ) -> Candidate:
         """A barrier cannot steer from far outside it, so a search for the least peak leads the way in."""
         peak_limit, *others = self._problem.limits
         by_peak = replace(self._problem, error=peak_limit.surface, limits=tuple(others))
@@ -85,10 +90,10 @@ class FarrowSearch:
             return min(starts, key=lambda candidate: candidate.score)
         return self._keeping_exactness(rules, progress.part(WAY_IN_SHARE, 1), starts, 0.0)
 
-    def _rescoring(self, event: ProgressEvent) -> ProgressEvent:
+    def _rescoring(self, event: ProgressEvent[Candidate]) -> ProgressEvent[Candidate]:
         return replace(event, partial=event.partial and _rescored(event.partial, self._problem))
 
-    def _at_ceiling(self, rules: FarrowDiscreteSpec, progress: Progress) -> Candidate:
+    def _at_ceiling(self, rules: FarrowDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
         """A miss here ends in an error, so one by a hair is worth a few more seeds."""
         best = self._keeping_exactness(rules, progress.part(0, 0.5), [], self.goal)
         for retry in range(RETRIES):
@@ -99,7 +104,7 @@ class FarrowSearch:
         return best
 
     def _keeping_exactness(
-        self, rules: FarrowDiscreteSpec, progress: Progress, starts: list[Candidate], enough: float
+        self, rules: FarrowDiscreteSpec, progress: Progress[Candidate], starts: list[Candidate], enough: float
     ) -> Candidate:
         self._is_first, equalities = False, self._problem.equalities
         if equalities is None:
@@ -113,21 +118,24 @@ class FarrowSearch:
 
 
 def _search(
-    problem: Problem, rules: FarrowDiscreteSpec, progress: Progress, starts: list[Candidate], enough: float
+    problem: Problem,
+    rules: FarrowDiscreteSpec,
+    progress: Progress[Candidate],
+    starts: list[Candidate],
+    enough: float,
 ) -> Candidate:
     return search(SearchModel.of(problem, rules), rules, progress, starts, enough)
 
 
-def _scored(problem: Problem, values: Array, gain: float, terms: int = 0) -> Candidate:
-    evaluator = LinearEvaluator(problem, Work(math.inf))
-    return evaluator.confirm(evaluator.at_gain(values, gain, terms), fit_gain=False)
-
-
 def _rescored(candidate: Candidate, problem: Problem) -> Candidate:
-    """The same filter, as another problem judges it."""
-    return _scored(problem, candidate.values, candidate.gain, candidate.terms)
+    """The same filter, as another problem scores it."""
+    return LinearEvaluator(problem).measured(candidate.values, candidate.gain, candidate.terms)
 
 
-def _quiet(event: ProgressEvent) -> ProgressEvent:
+def _quiet(event: ProgressEvent[Candidate]) -> ProgressEvent[Candidate]:
     """The first gains tried may be worse than the rounded filter that is already on show."""
     return replace(event, partial=None)
+
+
+def _labelled(progress: Progress[Candidate], message: str) -> Progress[Candidate]:
+    return progress.mapped(lambda event: replace(event, message=message))

@@ -1,47 +1,24 @@
-"""Coordinates in which every value comes from one set, whatever each subfilter's word length."""
+"""Rounding, and coordinates in which every value comes from one set, whatever each subfilter's word length."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.discrete_spec import DiscreteSpec
-from vdfstudio.fixedpoint.sets import CoefficientSet, coefficient_set
+from vdfstudio.fixedpoint.sets import coefficient_set
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.rounding import round_to_rules
 from vdfstudio.quantization.search.lll import reduced_basis
+from vdfstudio.quantization.search.reduced_basis import SearchBasis
 from vdfstudio.quantization.search.surrogate import Surrogate
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
-from vdfstudio.structures.frm.response.layout import Layout
-
-# The coordinates of a reduced basis are whole numbers. Plain words of this length stand in for them.
-COUNTING = DiscreteSpec(bits=12)
-
-
-@dataclass(frozen=True)
-class SearchBasis:
-    """Coefficients are origin + axes · values, with the values in `members`."""
-
-    origin: Array
-    axes: Array
-    members: CoefficientSet
-
-    def coefficients(self, values: Array) -> Array:
-        return self.origin + values @ self.axes.T
-
-    def values(self, coefficients: Array) -> Array:
-        return np.linalg.solve(self.axes, coefficients - self.origin)
-
-    def surrogate(self, surrogate: Surrogate) -> Surrogate:
-        return Surrogate(self.axes.T @ surrogate.hessian @ self.axes, self.values(surrogate.centre))
+from vdfstudio.structures.frm.response.layout import FrmLayout
 
 
 class WordRules:
     """The rules as they apply to a vector. A shorter word is a value of the longest, shifted left."""
 
-    def __init__(self, layout: Layout, rules: FrmDiscreteSpec) -> None:
+    def __init__(self, layout: FrmLayout, rules: FrmDiscreteSpec) -> None:
         self.rules, self.members = rules, coefficient_set(rules)
         self.shifts = 2.0 ** (rules.bits - np.array(rules.word_lengths))[layout.owner]
         self.steps = self.members.step * self.shifts
@@ -61,7 +38,6 @@ class WordRules:
         """Without term limits the values form a lattice, which is best searched in a reduced basis."""
         if not self.is_lattice:
             return SearchBasis(np.zeros(len(self.steps)), np.diag(self.shifts), self.members)
-        counting = coefficient_set(COUNTING)
         basis = reduced_basis(surrogate.hessian * np.outer(self.steps, self.steps), work)
         origin = np.rint(surrogate.centre / self.steps) * self.steps
-        return SearchBasis(origin, self.steps[:, None] * basis / counting.step, counting)
+        return SearchBasis.of_lattice(origin, self.steps[:, None] * basis)

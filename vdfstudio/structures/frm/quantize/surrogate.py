@@ -1,29 +1,35 @@
-"""Where a pass of the search aims, the quadratic that it minimises there, and how its results are judged."""
+"""Linearisation points, quadratic surrogates and true ripples for the FRM search.
+
+A minimax filter has no room for rounding, so a point is the optimum of a p-norm, with the shaping filter
+rescaled. The response is bilinear in the subfilters. The surrogate is its Gauss-Newton model JᵀWJ + r·I, with
+the weights W ∝ |e|ᵖ⁻² of iteratively reweighted least squares, and a ridge r against the bilinear term.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.quantization.effort import Work
-from vdfstudio.quantization.search.parameters import log_uniform
+from vdfstudio.quantization.search.evaluator import Candidate
+from vdfstudio.quantization.search.parameters import inherited, log_uniform
 from vdfstudio.quantization.search.surrogate import Surrogate
 from vdfstudio.structures.frm.design.grid import Grid
 from vdfstudio.structures.frm.design.joint import minimax
 from vdfstudio.structures.frm.design.pnorm import MIN_RIPPLE, fit
-from vdfstudio.structures.frm.response.layout import Point, Samples, sensitivities
+from vdfstudio.structures.frm.response.layout import FrmPoint, Samples, sensitivities
 from vdfstudio.structures.frm.response.sensitivity import balanced
-from vdfstudio.structures.frm.response.target import Target, error_peaks
+from vdfstudio.structures.frm.response.target import ErrorPeaks, Target, error_peaks
 
 # The coarser the values, the lower the norm whose optimum leaves room for them. The last stands for minimax.
 POWERS = (4, 8, 16, 32, 64, 128, 256)
 # Rounding that adds a share x to the ripple is best served by a norm of about this over x.
 POWER_TIMES_EXCESS = 2.8
-# Standard deviations: of the power in octaves, and of the scale in log_step from parent to child.
+# Standard deviations: of the power in octaves, and of ln scale from parent to child.
 POWER_SPREAD, SCALE_SPREAD = 0.6, 0.25
 # Weights of log S₁² in the fit. A high one pays where the filter is longer than its words can use.
 REGULARISATIONS = (0.01, 0.1, 0.4)
@@ -31,14 +37,13 @@ EVENNESSES, RIDGES = (0.02, 0.5), (0.001, 1.0)
 POINTS_PER_TAP = 6.0
 ACTIVE_STRIDE, ACTIVE_PER_COEFFICIENT, WORK_PER_COSINE = 3, 10, 0.025
 FINALISTS = 8
-KEPT_SHARE = 0.6  # the chance that a setting is inherited
 # Work, in the units of `Work`, for a call and for each tap of the overall response.
 FIT_WORK, SURROGATE_WORK, RIPPLE_WORK = (10_000, 30.0), (700, 2.0), (350, 0.35)
 
 
 @dataclass(frozen=True)
 class FrmParameters:
-    """The settings of one pass. No choice suits every filter, so they are drawn, and good ones inherited."""
+    """What one round draws, as `SearchParameters` does for a linear error, with its linearisation point."""
 
     power: int = 16
     regularisation: float = REGULARISATIONS[0]
@@ -55,51 +60,46 @@ class FrmParameters:
         """`excess` is the share by which the best discrete filter so far exceeds the full-precision ripple."""
         wanted = math.log2(POWER_TIMES_EXCESS / max(excess, 1e-6)) + random.normal(0, POWER_SPREAD)
         power = int(np.clip(2.0 ** round(wanted), POWERS[0], POWERS[-1]))
-        drawn = {
-            "regularisation": REGULARISATIONS[random.integers(len(REGULARISATIONS))],
-            "evenness": log_uniform(random, *EVENNESSES),
-            "ridge": log_uniform(random, *RIDGES),
-        }
-        changes = {name: value for name, value in drawn.items() if random.random() > KEPT_SHARE}
         scale = self.scale * math.exp(random.normal(0, SCALE_SPREAD)) * random.choice((1, -1), p=(0.85, 0.15))
-        return replace(self, power=power, scale=float(scale), **changes)
-
-
-@dataclass(frozen=True, eq=False)
-class ScoredPoint:
-    point: Point
-    ripple: float
+        return FrmParameters(
+            power,
+            inherited(random, self.regularisation, REGULARISATIONS[random.integers(len(REGULARISATIONS))]),
+            float(scale),
+            inherited(random, self.evenness, log_uniform(random, *EVENNESSES)),
+            inherited(random, self.ridge, log_uniform(random, *RIDGES)),
+            self.multiplier,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class ActiveSet:
     """The error of one filter at some frequencies. `weights` have the sign that makes it positive there."""
 
-    point: Point
+    vector: Array
     samples: Samples
     errors: Array
     weights: Array
 
     def effects(self, steps: Array) -> Array:
         """The first-order change of the errors, for a step in each row."""
-        return steps @ self.samples.jacobian(self.point.vector).T * self.weights
+        return steps @ self.samples.jacobian(self.vector).T * self.weights
 
 
 class FrmModel:
     """The error of one size of filter, near the full-precision optimum."""
 
-    def __init__(self, ideal: Point, target: Target, work: Work, progress: Progress) -> None:
+    def __init__(self, ideal: FrmPoint, target: Target, work: Work, progress: Progress[object]) -> None:
         self._target, self._work, self._progress = target, work, progress
         self._grid = Grid(ideal.layout, target, POINTS_PER_TAP)
-        self._ideal, self._centres = ideal, dict[tuple[int, float], Point]()
+        self._ideal, self._centres = ideal, dict[tuple[int, float], FrmPoint]()
 
     def _charge(self, costs: tuple[float, float]) -> None:
         self._work.done += costs[0] + costs[1] * self._grid.layout.span
 
-    def centre(self, parameters: FrmParameters) -> Point:
-        return self._optimum(parameters.power, parameters.regularisation).rescaled(parameters.scale)
+    def centre(self, parameters: FrmParameters) -> Array:
+        return self._optimum(parameters.power, parameters.regularisation).rescaled(parameters.scale).vector
 
-    def _optimum(self, power: int, regularisation: float) -> Point:
+    def _optimum(self, power: int, regularisation: float) -> FrmPoint:
         if (power, regularisation) not in self._centres:
             if power == POWERS[-1]:
                 found = minimax(self._optimum(power // 2, regularisation), self._target, self._progress).point
@@ -110,10 +110,10 @@ class FrmModel:
             self._charge(FIT_WORK)
         return self._centres[power, regularisation]
 
-    def surrogate(self, point: Point, parameters: FrmParameters, downhill: bool) -> Surrogate:
-        """Weighted squares of the change in the error. `downhill` centres it a Newton step from `point`."""
+    def surrogate(self, vector: Array, parameters: FrmParameters, downhill: bool) -> Surrogate:
+        """Weighted squares of the change in the error. `downhill` centres it a Newton step from `vector`."""
         grid = self._grid
-        amplitudes = grid.amplitudes(point.vector)
+        amplitudes = grid.amplitudes(vector)
         error = grid.error(amplitudes)
         peak = max(np.abs(error).max(), MIN_RIPPLE)
         shares = np.maximum(np.abs(error) / peak, 1e-60 ** (1 / parameters.power)) ** (parameters.power - 2)
@@ -124,36 +124,39 @@ class FrmModel:
         hessian += np.eye(len(hessian)) * (parameters.ridge * (blended @ weight) + 1e-13 * np.trace(hessian))
         self._charge(SURROGATE_WORK)
         if not downhill:
-            return Surrogate(hessian, point.vector)
+            return Surrogate(hessian, vector)
         gradient = grid.project(factors * (shares * weight * error / peak)) / (parameters.power - 1)
-        return Surrogate(hessian, point.vector - np.linalg.solve(hessian, gradient))
+        return Surrogate(hessian, vector - np.linalg.solve(hessian, gradient))
 
-    def scored(self, vector: Array) -> ScoredPoint:
-        point = Point(self._grid.layout, vector)
+    def scored(self, vector: Array) -> Candidate:
+        """Its error and score are the true ripple, as a share of the limit."""
+        ripple = self._peaks(vector).worst
+        return Candidate(vector, 1.0, ripple, ripple, 0)
+
+    def _peaks(self, vector: Array) -> ErrorPeaks:
         self._charge(RIPPLE_WORK)
-        return ScoredPoint(point, error_peaks(point.impulse_response, self._target).worst)
+        return error_peaks(FrmPoint(self._grid.layout, vector).impulse_response, self._target)
 
-    def active_set(self, point: Point) -> ActiveSet:
-        """The frequencies at which `point` is nearest to the limit: its peaks, and the grid around them."""
-        grid, peaks = self._grid, error_peaks(point.impulse_response, self._target)
-        error = grid.error(grid.amplitudes(point.vector))[::ACTIVE_STRIDE]
+    def active_set(self, vector: Array) -> ActiveSet:
+        """The frequencies at which `vector` is nearest to the limit: its peaks, and the grid around them."""
+        grid, peaks = self._grid, self._peaks(vector)
+        error = grid.error(grid.amplitudes(vector))[::ACTIVE_STRIDE]
         omega = np.concatenate([peaks.omega, grid.omega[::ACTIVE_STRIDE]])
         errors = np.concatenate([peaks.error, np.abs(error)])
         weights = np.concatenate([peaks.weight, np.sign(error) * grid.weight[::ACTIVE_STRIDE]])
-        highest = np.argsort(-errors, kind="stable")[: ACTIVE_PER_COEFFICIENT * len(point.vector)]
-        self._charge(RIPPLE_WORK)
-        self._work.done += WORK_PER_COSINE * len(highest) * len(point.vector)
-        return ActiveSet(point, Samples(point.layout, omega[highest]), errors[highest], weights[highest])
+        highest = np.argsort(-errors, kind="stable")[: ACTIVE_PER_COEFFICIENT * len(vector)]
+        self._work.done += WORK_PER_COSINE * len(highest) * len(vector)
+        return ActiveSet(vector, Samples(grid.layout, omega[highest]), errors[highest], weights[highest])
 
-    def best_of(self, vectors: Array, active: ActiveSet) -> ScoredPoint:
-        """The row with the least true ripple. Only those that look best at the watched points are measured."""
+    def best_of(self, vectors: Array, active: ActiveSet) -> Candidate:
+        """The row with the least true ripple. Only those that look best on the active set are measured."""
         samples = active.samples
-        changes = samples.response(vectors) - samples.response(active.point.vector)
+        changes = samples.response(vectors) - samples.response(active.vector)
         bounds = np.abs(active.errors + active.weights * changes).max(axis=1)
         self._work.add_scoring(len(vectors), 1, *samples.cosines.shape)
         first, *others = np.argsort(bounds, kind="stable")[:FINALISTS]
         best = self.scored(vectors[first])
         for index in others:
-            if bounds[index] < best.ripple:
-                best = min(best, self.scored(vectors[index]), key=lambda scored: scored.ripple)
+            if bounds[index] < best.score:
+                best = min(best, self.scored(vectors[index]), key=lambda scored: scored.score)
         return best
