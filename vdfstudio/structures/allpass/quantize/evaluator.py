@@ -24,10 +24,10 @@ from vdfstudio.quantization.search.evaluator import (
     by_score,
 )
 from vdfstudio.structures.allpass.design.goal import AllpassGoal, Measured
-from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import percent_scale
 from vdfstudio.structures.allpass.response.errors import Nodes, Response, phasors_at
+from vdfstudio.structures.allpass.response.metric_keys import KIND, PEAK_METRICS
 from vdfstudio.structures.allpass.response.stability import is_certified, passes_schur_cohn
 
 # Among filters over a limit, the excess counts twice as much as the error.

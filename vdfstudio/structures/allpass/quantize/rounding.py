@@ -10,8 +10,8 @@ from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.quantization.rounding import round_to_rules
 from vdfstudio.structures.allpass.design.goal import AllpassGoal
-from vdfstudio.structures.allpass.figures import RADIUS, phrase
 from vdfstudio.structures.allpass.filter import AllpassFilter
+from vdfstudio.structures.allpass.response.metric_keys import RADIUS, phrase
 from vdfstudio.structures.allpass.response.poles import largest_radius
 from vdfstudio.structures.allpass.response.stability import is_certified
 

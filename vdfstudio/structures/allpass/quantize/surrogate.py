@@ -20,11 +20,11 @@ from vdfstudio.quantization.search.surrogate import Surrogate
 from vdfstudio.quantization.search.surrogate_builder import SurrogateBuilder
 from vdfstudio.structures.allpass.design.basis import Basis
 from vdfstudio.structures.allpass.design.pole_bounds import pole_rows
-from vdfstudio.structures.allpass.figures import KIND, PEAK_METRICS, RMS_PHASE
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.metrics import find_peaks, percent_scale
 from vdfstudio.structures.allpass.quantize.evaluator import AllpassEvaluator
 from vdfstudio.structures.allpass.response.errors import Response
+from vdfstudio.structures.allpass.response.metric_keys import KIND, PEAK_METRICS, RMS_PHASE
 from vdfstudio.structures.allpass.response.poles import largest_radius
 
 # The least distance from a limit at which the search aims, as a share of it.
