@@ -76,10 +76,6 @@ class Measured:
     metrics: Mapping[str, float]
     peaks: Mapping[str, SignedPeaks]
 
-    @property
-    def figures(self) -> Mapping[str, float]:
-        return self.metrics
-
     @classmethod
     def of(cls, filter: AllpassFilter, goal: AllpassGoal, share: float) -> Measured:
         """With the peaks that reach `share` of the highest."""
@@ -99,6 +95,3 @@ def _clipped(limits: Mapping[str, float]) -> dict[str, float]:
 
 def worst_ratio(metrics: Mapping[str, float], limits: Mapping[str, float]) -> float:
     return max((metrics[metric] / limit for metric, limit in limits.items()), default=0.0)
-
-
-Goal = AllpassGoal

@@ -170,6 +170,3 @@ class DampedSqp:
             between = AllpassFilter(inside + share * (outside - inside))
             if is_certified(between, self.goal.tuning, self.goal.radius):
                 self._keep_if_better(Measured.of(between, self.goal, CONSTRAINED_SHARE))
-
-
-Descent = DampedSqp

@@ -139,6 +139,3 @@ def error_rows(spec: FarrowSpec, taps: int, subfilters: int, points: RegionPoint
     powers = polynomial.polyvander(spec.variable_at(points.position), subfilters - 1)
     waves = points.weight[:, None] * np.exp(-1j * np.outer(points.omega, np.arange(taps) - (taps - 1) / 2))
     return (powers[:, :, None] * waves[:, None, :]).reshape(len(points), -1), points.weight * points.ideal
-
-
-Points = RegionPoints

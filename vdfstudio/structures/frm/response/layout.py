@@ -174,6 +174,3 @@ class Samples:
 def sensitivities(shaping: Array, mask: Array, complement: Array) -> Array:
     """How much the response changes with each subfilter's response: equation 3 of Lim et al. (2007)."""
     return np.array([mask - complement, shaping, 1 - shaping])
-
-
-Layout, Point = FrmLayout, FrmPoint
