@@ -13,8 +13,7 @@ from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import FilterT
 from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
-from vdfstudio.core.metric import TERMS as TERMS
-from vdfstudio.core.metric import Metric as Metric
+from vdfstudio.core.metric import Metric
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import SpecT
