@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vdfstudio.core.structure import TERMS, Metric
+from vdfstudio.core.metric import TERMS, Metric
 
 PEAK_DELAY, PEAK_PHASE = "peak_delay_error", "peak_phase_error"
 RMS_DELAY, RMS_PHASE = "rms_delay_error_percent", "rms_phase_error_percent"
