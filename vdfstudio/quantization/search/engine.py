@@ -45,6 +45,7 @@ EXPLORING_SHARE = 0.2  # of the work, at its start
 LATE_EXPLORING = {True: 0.05, False: 0.3}
 LAST_POOL = 1.5  # the pool shrinks geometrically to this size, so that one filter gets the last rounds
 LAST_EXPLORING = 0.7  # of the work: a filter found later would have no time to be refined
+PERTURBING = 0.3  # the chance that a round over a sparse set forces one value to change
 LEARNING_PASSES = 4  # in a round, with the weights moved between them
 TWO_OPT_STEPS = 3
 
@@ -164,18 +165,21 @@ class _NeighbourhoodSearch:
         """The best filter of one round, and the last surrogate."""
         objective, found, next_build = self.objective, [] if parent is None else [parent], 0.0
         middle, spread = self.random.uniform(*OCTAVES), log_uniform(self.random, *OCTAVE_SPREADS)
-        self.builder.restart(parent)
+        pinned = None
+        if parent is not None and self.rules.terms_per_coefficient and self.random.random() < PERTURBING:
+            (parent, pinned), found = self.passes.perturbed(parent), []
+        self.builder.restart(parent if pinned is None else None)
         for _ in range(LEARNING_PASSES if self.builder.learns else 1):
             if self.work.done >= next_build:
                 # On a large problem the surrogate costs more than a pass, so it serves several.
                 before, surrogate = self.work.done, self.builder.surrogate(parameters, objective.counts_terms)
                 next_build = 2 * self.work.done - before
-            leader = None if parent is None else min(found, key=self._merit)
+            leader = None if parent is None else min(found, key=self._merit, default=parent)
             budget = objective.budget(leader)
             if leader is None:
                 leaves = self.passes.explore(surrogate, parameters, (middle - spread, middle + spread), budget)
             else:
-                leaves = self.passes.refine(surrogate, parameters, leader, budget)
+                leaves = self.passes.refine(surrogate, parameters, leader, budget, pinned)
             ranked = self.evaluator.rank(leaves, self._merits)
             self.builder.learn(ranked)
             found.append(ranked[0])

@@ -52,8 +52,8 @@ class SearchParameters:
         )
 
 
-def inherited(random: np.random.Generator, old: T, drawn: T) -> T:
-    return old if random.random() < KEPT_SHARE else drawn
+def inherited(random: np.random.Generator, old: T, drawn: T, kept_share: float = KEPT_SHARE) -> T:
+    return old if random.random() <= kept_share else drawn
 
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> float:

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
-from vdfstudio.fixedpoint.sets import CoefficientSet, coefficient_set, fewest_bits
+from vdfstudio.fixedpoint.sets import ABSENT, CoefficientSet, coefficient_set, fewest_bits
 from vdfstudio.quantization.search.evaluator import Batch, Candidate
 from vdfstudio.quantization.search.interface import SearchModel
 from vdfstudio.quantization.search.m_algorithm import MAlgorithm, SearchContext
@@ -62,15 +63,23 @@ class Passes:
         return self._solve(surrogate, parameters, gains, budget)
 
     def refine(
-        self, surrogate: Surrogate, parameters: SearchParameters, parent: Candidate, budget: int | None
+        self,
+        surrogate: Surrogate,
+        parameters: SearchParameters,
+        parent: Candidate,
+        budget: int | None,
+        pinned: int | None,
     ) -> Batch:
-        """Solves some of the parent's values again."""
+        """Solves some of the parent's values again; with one `pinned`, all the others if they are few."""
         floated = self.floated(surrogate, parameters)
         if self.reduced is not None and budget is None and parameters.reduces:
             free = self.random.permutation(len(parent.values)) < self._free_count(len(parent.values))
             if leaves := self.reduced.solve(floated, parameters, parent.gain, parent.values, free):
                 return leaves
         free, spent = self._subset(surrogate, parent), 0
+        if pinned is not None:
+            free |= len(free) <= MAX_FREE
+            free[pinned] = len(free) == 1
         if budget is not None:
             costs = self.members.cost(parent.values)
             spent = int(costs[~free].sum())
@@ -81,6 +90,20 @@ class Passes:
         values = np.tile(parent.values, (len(leaves), 1))
         values[:, free] = leaves.values
         return Batch(values, leaves.gains, leaves.terms + spent)
+
+    def perturbed(self, parent: Candidate) -> tuple[Candidate, int]:
+        """The parent with one coarse value moved to the next member, and the index of that value.
+
+        Between far-apart members the surrogate is a poor guide, so it would never try some good ones.
+        """
+        odds, values = self.members.spacing(parent.values) ** 2, parent.values.copy()
+        index = int(self.random.choice(len(odds), p=odds / odds.sum()))
+        nudged = values[index] + self.random.choice((-0.5, 0.5)) * self.members.step
+        near = self.members.around(np.array([nudged]), 0.0, counts_terms=False)[0].ravel()
+        beyond = near[(near < ABSENT) & ((near - values[index]) * (nudged - values[index]) > 0)]
+        if len(beyond):
+            values[index] = beyond[np.abs(beyond - nudged).argmin()]
+        return replace(parent, values=values), index
 
     def floated(self, surrogate: Surrogate, parameters: SearchParameters) -> Surrogate:
         if not self.gain.is_free:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -12,6 +13,9 @@ from vdfstudio.quantization.search.evaluator import Candidate
 
 ParametersT = TypeVar("ParametersT")
 
+# Filters with nearly one gain and mostly the same values are one family, of which only the best is kept.
+KIN_GAIN, KIN_SHARED_VALUES = 0.01, 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class PoolEntry(Generic[ParametersT]):
@@ -20,7 +24,7 @@ class PoolEntry(Generic[ParametersT]):
 
 
 class ElitePool(Generic[ParametersT]):
-    """`entries` rise in `merit`, which may change as the search goes on. A child replaces its parent."""
+    """`entries` rise in `merit`, which may change as the search goes on."""
 
     def __init__(self, merit: Callable[[Candidate], float], capacity: int) -> None:
         self._merit, self._capacity = merit, capacity
@@ -31,15 +35,36 @@ class ElitePool(Generic[ParametersT]):
         self.entries = sorted(self.entries, key=lambda entry: self._merit(entry.candidate))[:capacity]
 
     def would_take(self, candidate: Candidate, parent: PoolEntry[ParametersT] | None) -> bool:
-        if any(np.array_equal(entry.candidate.values, candidate.values) for entry in self.entries):
+        rivals = self._family(candidate, parent)
+        if any(np.array_equal(entry.candidate.values, candidate.values) for entry in rivals):
             return False
-        rivals = [parent] if parent else self.entries[self._capacity - 1 :]
+        rivals = rivals or self.entries[self._capacity - 1 :]
         return all(self._merit(candidate) < self._merit(entry.candidate) for entry in rivals)
 
     def offer(
         self, candidate: Candidate, parameters: ParametersT, parent: PoolEntry[ParametersT] | None = None
     ) -> None:
+        """Adds a filter in place of its family, if it is better than they are."""
         if self.would_take(candidate, parent):
-            self.entries = [entry for entry in self.entries if entry is not parent]
-            self.entries.append(PoolEntry(candidate, parameters))
-            self.narrow(self._capacity)
+            self.put(candidate, parameters, self._family(candidate, parent))
+
+    def put(
+        self, candidate: Candidate, parameters: ParametersT, replaced: list[PoolEntry[ParametersT]]
+    ) -> None:
+        self.entries = [
+            *(entry for entry in self.entries if entry not in replaced),
+            PoolEntry(candidate, parameters),
+        ]
+        self.narrow(self._capacity)
+
+    def _family(
+        self, candidate: Candidate, parent: PoolEntry[ParametersT] | None
+    ) -> list[PoolEntry[ParametersT]]:
+        return [entry for entry in self.entries if entry is parent or _are_kin(entry.candidate, candidate)]
+
+
+def _are_kin(first: Candidate, second: Candidate) -> bool:
+    """A gain of twice the size with values of half the size is the same filter."""
+    octaves = math.log2(first.gain / second.gain)
+    shared = np.mean(first.values * 2.0 ** round(octaves) == second.values)
+    return abs(octaves - round(octaves)) < KIN_GAIN and bool(shared >= KIN_SHARED_VALUES)

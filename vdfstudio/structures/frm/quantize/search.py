@@ -107,7 +107,9 @@ class FrmSearch:
             )
             leaves = self._solve(surrogate, basis, parameters.multiplier, self._budget)
             start = self._best_of(basis.values(leaves.values), self._model.active_set(centre))
-        self._pool.offer(self._descend(start, parameters, basis), parameters, parent if revisits else None)
+        found = self._descend(start, parameters, basis)
+        twins = [entry for entry in self._pool.entries if entry.candidate.score == found.score]
+        self._pool.put(found, parameters, [*twins, parent] if revisits else twins)
 
     def _calibrated(self, multiplier: float, surrogate: Surrogate, basis: SearchBasis) -> float:
         """The λ at which a pass spends about the whole budget by choice."""

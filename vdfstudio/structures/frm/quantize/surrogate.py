@@ -37,6 +37,7 @@ EVENNESSES, RIDGES = (0.02, 0.5), (0.001, 1.0)
 POINTS_PER_TAP = 6.0
 ACTIVE_STRIDE, ACTIVE_PER_COEFFICIENT, WORK_PER_COSINE = 3, 10, 0.025
 FINALISTS = 8
+KEPT_SHARE = 0.6  # the chance that a parameter is inherited
 # Work, in the units of `Work`, for a call and for each tap of the overall response.
 FIT_WORK, SURROGATE_WORK, RIPPLE_WORK = (10_000, 30.0), (700, 2.0), (350, 0.35)
 
@@ -60,15 +61,17 @@ class FrmParameters:
         """`excess` is the share by which the best discrete filter so far exceeds the full-precision ripple."""
         wanted = math.log2(POWER_TIMES_EXCESS / max(excess, 1e-6)) + random.normal(0, POWER_SPREAD)
         power = int(np.clip(2.0 ** round(wanted), POWERS[0], POWERS[-1]))
-        scale = self.scale * math.exp(random.normal(0, SCALE_SPREAD)) * random.choice((1, -1), p=(0.85, 0.15))
-        return FrmParameters(
-            power,
-            inherited(random, self.regularisation, REGULARISATIONS[random.integers(len(REGULARISATIONS))]),
-            float(scale),
-            inherited(random, self.evenness, log_uniform(random, *EVENNESSES)),
-            inherited(random, self.ridge, log_uniform(random, *RIDGES)),
-            self.multiplier,
+        old = self.regularisation, self.evenness, self.ridge
+        drawn = (
+            REGULARISATIONS[random.integers(len(REGULARISATIONS))],
+            log_uniform(random, *EVENNESSES),
+            log_uniform(random, *RIDGES),
         )
+        regularisation, evenness, ridge = (
+            inherited(random, *pair, KEPT_SHARE) for pair in zip(old, drawn, strict=True)
+        )
+        scale = self.scale * math.exp(random.normal(0, SCALE_SPREAD)) * random.choice((1, -1), p=(0.85, 0.15))
+        return FrmParameters(power, regularisation, float(scale), evenness, ridge, self.multiplier)
 
 
 @dataclass(frozen=True, eq=False)
