@@ -57,7 +57,20 @@ class WordLengthAnalysis:
 
 
 def analyse_word_lengths(design: Design, bits: Iterable[int] = USUAL_BITS) -> WordLengthAnalysis:
-    """Analyse the delivered filter of an FRM design. `ripples` rounds its full-precision filter to `bits`."""
+    """The sensitivity, scaling and round-off noise of an FRM filter, after Lim et al. (2007).
+
+    Args:
+        design: An FRM design. Its delivered filter is analysed.
+        bits: The fraction bits, each from 0 to 32, to which its full-precision filter is rounded for `ripples`.
+
+    Returns:
+        An object with `mean_sensitivity` (S₁²); `nodes`, each with its linear `peak_gain`, `impulse_sum` and
+        `integer_bits`; `noise_gains`, as power gains to the output; `ripples`, the linear passband and stopband
+        deviation by fraction bits; and `noise_power(**fraction_bits)`.
+
+    Raises:
+        InputError: The design is of another structure, or a number of bits is out of range.
+    """
     spec, ideal, delivered = design.spec, design.filter, design.delivered
     if not (isinstance(spec, FrmSpec) and isinstance(ideal, FrmFilter) and isinstance(delivered, FrmFilter)):
         raise InputError(f"is {spec.structure}; the word-length analysis needs an frm design", "structure")
