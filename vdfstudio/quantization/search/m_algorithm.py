@@ -24,6 +24,8 @@ from vdfstudio.quantization.search.surrogate import Surrogate, TriangularForm
 
 # A term that closes less than this share of a typical distance is not worth looking for.
 USEFUL_DISTANCE = 0.3
+# Ranking by score less this share of the best score with as many terms keeps thrifty nodes alive.
+NICHE_SHARE = 0.5
 LEVELS_PER_CHECK = 64
 # One more term in each non-zero coefficient lowers the rounding error's power by about e^3.3, or 14 dB.
 LOG_POWER_PER_TERM = 3.3
@@ -126,14 +128,15 @@ class MAlgorithm:
         places = np.flatnonzero(allowed & (spent <= self.budget + self.overrun))
         if len(places) <= self.width:
             return places
-        scores, (due, terms_per_e_fold) = scores[places], schedule
+        scores, spent, (due, terms_per_e_fold) = scores[places], spent[places], schedule
+        best = np.full(spent.max() + 1, np.inf)
+        np.minimum.at(best, spent, scores)
+        handicaps = -NICHE_SHARE * best
         if terms_per_e_fold:
             # Each term ahead of the schedule raises the multiplier on those still to come.
-            ahead = np.minimum((np.arange(spent.max() + 1) - due) / terms_per_e_fold, MAX_EXPONENT)
-            scores += (SCHEDULE_WEIGHT * self.multiplier * terms_per_e_fold * (np.exp(ahead) - ahead))[
-                spent[places]
-            ]
-        return places[scores.argpartition(self.width)[: self.width]]
+            ahead = np.minimum((np.arange(len(best)) - due) / terms_per_e_fold, MAX_EXPONENT)
+            handicaps += SCHEDULE_WEIGHT * self.multiplier * terms_per_e_fold * (np.exp(ahead) - ahead)
+        return places[(scores + handicaps[spent]).argpartition(self.width)[: self.width]]
 
 
 def _trace_back(history: list[tuple[Array, Array]], leaves: Array, order: Array) -> Array:

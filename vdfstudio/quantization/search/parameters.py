@@ -5,14 +5,14 @@ each filter of the pool keeps those that made it, and its children draw some of 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 T = TypeVar("T")
 
 # The ends between which each is drawn, evenly on a logarithmic scale.
-EVENNESSES, RIDGES, STIFFNESSES = (0.01, 1.0), (0.01, 3.0), (0.03, 3.0)
+RANGES = {"evenness": (0.01, 1.0), "ridge": (0.01, 3.0), "stiffness": (0.03, 3.0)}
 REDUCING_SHARE = 0.7
 KEPT_SHARE = 0.7  # the chance that a child keeps each of its parent's parameters
 
@@ -29,6 +29,8 @@ class SearchParameters:
     width: int = 30
     # How evenly a peak error's weight is spread, rather than put on the optimum's highest points.
     evenness: float = 0.3
+    # From 0 to 1: how far the centre of the surrogate moves from the ideal, away from its highest points.
+    recentring: float = 0.0
     # The cost of moving by the largest coefficient, in units of the whole rounding error.
     ridge: float = 0.1
     # Whether the ridge draws the coefficients to zero, rather than to the ideal.
@@ -41,14 +43,15 @@ class SearchParameters:
     reduces: bool = True
 
     def mutated(self, random: np.random.Generator) -> SearchParameters:
+        drawn: dict[str, Any] = {name: log_uniform(random, *ends) for name, ends in RANGES.items()}
+        drawn |= {
+            "recentring": float(np.clip(random.uniform(-0.5, 2), 0, 1)),
+            "shrinks": bool(random.integers(2)),
+            "reduces": random.random() < REDUCING_SHARE,
+            "coarseness": random.random(),
+        }
         return replace(
-            self,
-            evenness=inherited(random, self.evenness, log_uniform(random, *EVENNESSES)),
-            ridge=inherited(random, self.ridge, log_uniform(random, *RIDGES)),
-            shrinks=inherited(random, self.shrinks, bool(random.integers(2))),
-            stiffness=inherited(random, self.stiffness, log_uniform(random, *STIFFNESSES)),
-            coarseness=inherited(random, self.coarseness, random.random()),
-            reduces=inherited(random, self.reduces, random.random() < REDUCING_SHARE),
+            self, **{name: inherited(random, getattr(self, name), new) for name, new in drawn.items()}
         )
 
 

@@ -28,6 +28,7 @@ LEARNING_EXPONENT = 0.3
 LEARNING_FLOOR = 0.05
 # The barrier stands this many gaps above the optimum, times the root of the evenness.
 BARRIER_GAPS = 3.0
+PUSH = 0.5  # of the gap: the most by which the centre backs away from the tightest points
 
 
 class ReweightedPeakModel:
@@ -80,9 +81,10 @@ class ReweightedPeakModel:
         slacks = barrier - sizes
         weights = self._all_boosts() * (gap / slacks) ** 2
         weights /= weights.sum()
+        push = PUSH * parameters.recentring * gap * gap / slacks * np.minimum(sizes / slacks, 1)
         self._work.add_gram(2 * points.wanted.size, len(self._ideal))
         return points.polar_squares(
-            errors, self._ideal - self.optimum, 0 * sizes, weights, weights * slacks / barrier
+            errors, self._ideal - self.optimum, push, weights, weights * slacks / barrier
         )
 
     def _all_boosts(self) -> Array:
