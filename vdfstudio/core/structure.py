@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import ChartSet, Page
+from vdfstudio.core.control import Control, control_of
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import FilterT
@@ -62,6 +63,12 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     @abstractmethod
     def stored(self, spec: SpecT, filter: FilterT) -> tuple[Array, ...]:
         """For each row, the part that costs hardware: the first half where it is mirrored."""
+
+    def control(self, spec: SpecT, filter: FilterT) -> Control | None:
+        """What the slider reads, such as the cutoff in Hz; None where there is nothing to move."""
+        if not filter.is_tunable:
+            return None
+        return control_of(spec, lambda position: self.delay(spec, filter, position), self.tuning_symbol)
 
     def review(self, spec: SpecT, filter: FilterT, metrics: Mapping[str, float]) -> tuple[str, ...]:
         """Warnings that follow from the filter itself, and so hold after an edit or an import too."""

@@ -75,6 +75,11 @@ def key_name(path: Sequence[str | int]) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).removeprefix(".")
 
 
+def tidy_name(written: object) -> str:
+    """A key as it is declared, however it was spelled."""
+    return str(written).strip().lower().replace("-", "_")
+
+
 def suggestion(word: str, known: list[str]) -> str:
     """The nearest known word as a remedy, or all of them where none is near."""
     near = difflib.get_close_matches(word, known, n=1)
@@ -132,7 +137,7 @@ class Table(BaseModel):
             return table
         tidy: dict[str, Any] = {}
         for written, value in table.items():
-            name = str(written).strip().lower().replace("-", "_")
+            name = tidy_name(written)
             if name in cls.refused_keys:
                 raise InputError(cls.refused_keys[name], name)
             if name not in cls.model_fields:

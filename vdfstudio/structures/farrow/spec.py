@@ -12,10 +12,12 @@ from pydantic import model_validator
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import Law, law_at, law_polynomial, law_range, lowest_point
-from vdfstudio.core.spec import Band, Range, Spec
+from vdfstudio.core.spec import Band, Range
 from vdfstudio.core.table import FREQUENCY, REQUIRED, Table, key
+from vdfstudio.core.task import TaskSpec
 from vdfstudio.core.units import amplitude_of
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
+from vdfstudio.structures.farrow.task import FarrowTask
 
 MAX_TAPS = 4096  # of a filter that is only measured
 MAX_DESIGNED_TAPS = 512
@@ -34,7 +36,7 @@ class BandSpec(Table):
     weight: Law = key(1.0, "Weight", "Multiplies the error here. Raising it favours this band over others.")
 
 
-class FarrowSpec(Spec):
+class FarrowSpec(TaskSpec):
     """H(ω, δ) = Σₗ uˡ Σₙ c[l][n] e^(−jωn), which should be gain · e^(−jω·delay) in each band."""
 
     refused_keys: ClassVar[Mapping[str, str]] = {"bands": "write one [[band]] table for each band"}
@@ -130,6 +132,7 @@ class FarrowSpec(Spec):
         "The fast dense solver, cvxpy with Clarabel, or auto: dense, with cvxpy taking over if it fails.",
         advanced=True,
     )
+    task: FarrowTask | None = key(None, "Task", "The job in a few numbers, in place of the bands.")
     discrete: FarrowDiscreteSpec | None = key(None, "Discrete", "Rules for discrete coefficients.")
 
     @property
