@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,8 @@ INPUT = "x"
 class DelayLine:
     """A tapped delay line. Tap n is `source` delayed by first_delay + n · spacing samples.
 
-    Row l of `coefficients` multiplies the l-th power of the variable.
+    Row l of `coefficients` multiplies the l-th power of the variable. With segments, each segment has
+    such rows, one segment after another.
     """
 
     source: str
@@ -39,6 +40,7 @@ class Stage:
     """gain · Σₗ uˡ Σ coefficients[l] · taps, over all its delay lines.
 
     A line's source is `INPUT` or an earlier stage. Only the last stage may be tuned or feed itself.
+    With K `segments`, u from −1 to 1 picks segment s = min(⌊K(u+1)/2⌋, K−1), which takes v = K(u+1) − 2s − 1.
     """
 
     name: str
@@ -46,10 +48,25 @@ class Stage:
     delay_lines: tuple[DelayLine, ...]
     gain: float = 1.0
     exact: bool = False  # keep every bit of the result
+    segments: int = 1
 
     @property
     def rows(self) -> int:
-        return len(self.delay_lines[0].coefficients)
+        """Of one segment."""
+        return len(self.delay_lines[0].coefficients) // self.segments
+
+    def segment(self, index: int) -> Stage:
+        """One segment alone, as a stage in that segment's own variable."""
+        rows = slice(index * self.rows, (index + 1) * self.rows)
+        lines = tuple(replace(line, coefficients=line.coefficients[rows]) for line in self.delay_lines)
+        return replace(self, delay_lines=lines, segments=1)
+
+    def locate(self, variable: float) -> tuple[int, float]:
+        """The segment that the variable picks, and that segment's own variable."""
+        if self.segments == 1:
+            return 0, variable
+        index = min(max(int(self.segments * (variable + 1) / 2), 0), self.segments - 1)
+        return index, self.segments * (variable + 1) - 2 * index - 1
 
     @property
     def matrix(self) -> Array:
@@ -81,17 +98,25 @@ class CircuitAdvice:
 
 @dataclass(frozen=True, eq=False)
 class Datapath:
-    """The last stage is the output. A fractional delay that can resample has a `sweep`."""
+    """The last stage is the output. A fractional delay that can resample has a `sweep`.
+
+    `folded_stages` is the same filter in a form that suits shared multipliers, where there is a better one.
+    """
 
     stages: tuple[Stage, ...]
     variable_range: tuple[float, float] | None = None
     variable: str = "u"
     sweep: DelaySweep | None = None
     advice: CircuitAdvice = CircuitAdvice()
+    folded_stages: tuple[Stage, ...] = ()
 
     @property
     def output(self) -> Stage:
         return self.stages[-1]
+
+    def segment(self, index: int) -> Datapath:
+        """The datapath with one segment of its output stage alone."""
+        return replace(self, stages=(*self.stages[:-1], self.output.segment(index)))
 
     @property
     def delay_lines(self) -> list[DelayLine]:

@@ -6,6 +6,9 @@ from typing import Literal
 
 from vdfstudio.core.table import Table, key
 
+MAX_CHANNELS = 256
+MAX_CLOCKS_PER_SAMPLE = 1_000_000
+
 
 class HardwareSpec(Table):
     """The ports and the style of the exported core."""
@@ -24,14 +27,42 @@ class HardwareSpec(Table):
     output_bits: int = key(
         18, "Output", "Width of out_data. More bits lower the rounding noise.", unit="bits", ge=4, le=48
     )
-    pipeline: Literal["none", "balanced", "full"] = key(
+    pipeline: Literal["none", "balanced", "full", "dsp"] = key(
         "balanced",
         "Pipeline",
         "None registers only the output; balanced, every third adder; full, every adder outside a feedback "
-        "loop. More registers raise the clock rate and the latency.",
+        "loop; dsp, as full, with a second register after each multiplier, so that a DSP block can use all its "
+        "own. More registers raise the clock rate and the latency.",
     )
     constants: Literal["shift-add", "multiply"] = key(
         "shift-add",
         "Constants",
-        "Shift-add builds the coefficients from shared adders. Multiply writes them with *, for DSP blocks.",
+        "Shift-add builds the coefficients from shared adders. Multiply writes them with *, for DSP blocks. "
+        "A folded core, or one with segments, always multiplies.",
     )
+    channels: int = key(
+        1,
+        "Channels",
+        "Independent signals that take turns at the one port, each with its own tune. I and Q are two. "
+        "More channels lengthen the delay lines.",
+        ge=1,
+        le=MAX_CHANNELS,
+    )
+    clocks_per_sample: int = key(
+        1,
+        "Clocks per sample",
+        "Inputs are at least this many clocks apart, whatever their channel. Above 1 the core is folded, "
+        "and more clocks need fewer multipliers.",
+        ge=1,
+        le=MAX_CLOCKS_PER_SAMPLE,
+    )
+    interface: Literal["valid", "axi-stream"] = key(
+        "valid",
+        "Interface",
+        "Valid marks each sample with a strobe and never waits. With AXI4-Stream either side may stall.",
+    )
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether multipliers are shared between clocks."""
+        return self.clocks_per_sample > 1

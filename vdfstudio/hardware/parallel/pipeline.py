@@ -15,7 +15,7 @@ from dataclasses import replace
 
 from vdfstudio.hardware.netlist import Block, Netlist, Node, Op, Operand, ancestors
 
-ADDERS_PER_STAGE = {"none": math.inf, "balanced": 3, "full": 1}
+ADDERS_PER_STAGE = {"none": math.inf, "balanced": 3, "full": 1, "dsp": 1}
 # How long each operation takes, in adders.
 DURATIONS = {Op.ADD: 1, Op.SUBTRACT: 1, Op.CLAMP: 1, Op.MULTIPLY: 3}
 
