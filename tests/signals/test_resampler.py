@@ -67,9 +67,10 @@ def test_flush_starts_a_new_signal():
 
 def test_the_clock_does_not_drift():
     assert exact_ratio(48000 / 44100) == Fraction(160, 147)
-    clock = Clock(Fraction(160, 147), 0.0)
-    assert sum(len(clock.advance(14_700)[0]) for _ in range(100)) == 1_600_000
-    assert [values.tolist() for values in clock.advance(1)] == [[0, 0], [0, 147 / 160]]
+    clock = Clock(Fraction(147, 160), 0.0)
+    assert clock.due(147 * 10**12) == 160 * 10**12
+    clock.pass_periods(147 * 10**12)
+    assert [values.tolist() for values in clock.events(clock.due(1))] == [[0, 0], [0, 147 / 160]]
 
 
 @pytest.mark.parametrize(

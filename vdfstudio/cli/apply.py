@@ -9,6 +9,7 @@ from vdfstudio.cli.progress_bar import progress_bar
 from vdfstudio.cli.sources import add_design_arguments, chosen_design, warn
 from vdfstudio.cli.typed_numbers import allow_negative_numbers, as_option, number
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.kernel import RateChange
 from vdfstudio.files.signals.applying import apply_file
 from vdfstudio.files.signals.layout import SAMPLE_FORMATS
 
@@ -25,7 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     action.add_argument(
         "--sweep", type=number, nargs=2, metavar=("FROM", "TO"), help="move δ from the first sample to the last"
     )
-    action.add_argument("--resample", type=number, metavar="HZ", help="resample to this rate")
+    action.add_argument(
+        "--resample",
+        type=number,
+        metavar="HZ",
+        help="resample to this rate (default: a resampler's output_rate)",
+    )
     action.add_argument("--ratio", type=number, metavar="X", help="resample by this ratio, such as 160/147")
     parser.add_argument("--sample-rate", type=number, metavar="HZ", help="of an input that does not state it")
     parser.add_argument("--sample-format", choices=SAMPLE_FORMATS, help="of the output (default: the input's)")
@@ -41,7 +47,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise as_option(error, OPTIONS).in_file(arguments.project) from None
     channels = f" × {written.channels} channels" if written.channels > 1 else ""
     rate = f" at {written.sample_rate:.10g} Hz" if written.sample_rate else ""
-    is_held = arguments.sweep is arguments.resample is arguments.ratio is None
+    is_held = arguments.sweep is arguments.resample is arguments.ratio is None and not isinstance(
+        design.spec, RateChange
+    )
     tune = arguments.tune if design.delivered.is_tunable else None
     delay = f", total delay {design.delay(tune):g} samples" if is_held else ""
     print(f"{arguments.output}: {written.frames} samples{channels}{rate}{delay}")

@@ -17,6 +17,20 @@ class Kernel(Protocol):
 
 
 @runtime_checkable
+class RateChange(Protocol):
+    """The spec of a filter that converts between rates, in Hz. Its filter is a centred Farrow matrix."""
+
+    @property
+    def input_rate(self) -> float: ...
+
+    @property
+    def output_rate(self) -> float: ...
+
+    @property
+    def passband_edge(self) -> float: ...
+
+
+@runtime_checkable
 class Interpolator(Kernel, Protocol):
     """A kernel without feedback, whose variable may therefore jump, and take several values at one instant."""
 

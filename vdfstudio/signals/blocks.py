@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.kernel import Kernel
 
-KernelT = TypeVar("KernelT", bound=Kernel)
+KernelT = TypeVar("KernelT")
 
 MAX_CHANNELS = 1024
 PIECE_VALUES = 1 << 15  # long arrays go through in pieces, whose temporaries stay in the processor's cache
@@ -37,8 +36,12 @@ class Lanes(Generic[KernelT]):
     The coefficients are real, so the parts never mix. The first block fixes the number of channels.
     """
 
-    def __init__(self, make_kernel: Callable[[int], KernelT]) -> None:
+    def __init__(
+        self, make_kernel: Callable[[int], KernelT], make_twin: Callable[[KernelT], KernelT] | None = None
+    ) -> None:
+        """`make_twin` makes the second kernel from the first, where it must start at that one's instant."""
         self._make_kernel = make_kernel
+        self._make_twin = make_twin or (lambda _: make_kernel(self.channels))
         self.kernels: list[KernelT] = []
         self.channel_shape: tuple[int, ...] = ()
 
@@ -66,8 +69,10 @@ class Lanes(Generic[KernelT]):
     def split(self, block: Array) -> list[Array]:
         """A checked block as instants × channels of floats, for each kernel."""
         self.channel_shape = block.shape[1:]
-        while len(self.kernels) < 1 + np.iscomplexobj(block):
+        if not self.kernels:
             self.kernels.append(self._make_kernel(self.channels))
+        if len(self.kernels) == 1 and np.iscomplexobj(block):
+            self.kernels.append(self._make_twin(self.kernels[0]))
         parts = (block.real, block.imag) if len(self.kernels) == 2 else (block,)
         return [np.asarray(part, float).reshape(len(block), self.channels) for part in parts]
 

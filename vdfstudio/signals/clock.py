@@ -1,4 +1,4 @@
-"""Where the output samples of a resampler fall between the input samples."""
+"""Where the samples of one rate fall between those of another."""
 
 from __future__ import annotations
 
@@ -35,18 +35,45 @@ def exact_ratio(ratio: float | Fraction) -> Fraction:
 
 
 class Clock:
-    """Output k falls at input time k / ratio + lead. Time is kept in integers, so it never drifts."""
+    """Event k falls at the time k · spacing + lead, in periods of the other rate.
 
-    def __init__(self, ratio: Fraction, lead: float) -> None:
-        # A multiple of the ratio's terms gives ticks fine enough to hold the lead.
-        refinement = max(1, MAX_RATIO_TERM // max(ratio.numerator, ratio.denominator))
-        self._input_period, self._output_period = ratio.numerator * refinement, ratio.denominator * refinement
-        self._next = round(lead * self._input_period)
+    The events are the outputs of the direct form, and the inputs of the transposed form. Time is kept in
+    integers, so it never drifts, and counts from the start of the current period.
+    """
 
-    def advance(self, inputs: int) -> tuple[Array, Array]:
-        """For each output due in the next `inputs` samples: the sample before it, and how far past that."""
-        ticks = inputs * self._input_period
-        due = max(0, -((self._next - ticks) // self._output_period))
-        instants, phases = np.divmod(self._next + self._output_period * np.arange(due), self._input_period)
-        self._next += due * self._output_period - ticks
-        return instants, phases / self._input_period
+    def __init__(self, spacing: Fraction, lead: float) -> None:
+        self._spacing, self._period = _ticks(spacing)
+        self._next = round(Fraction(lead) * self._period)
+
+    @property
+    def next_event(self) -> Fraction:
+        return Fraction(self._next, self._period)
+
+    def set_spacing(self, spacing: Fraction) -> None:
+        """For the events after the next one, which keeps its time to within 1e-12 of a period."""
+        time = self.next_event
+        self._spacing, self._period = _ticks(spacing)
+        self._next = min(round(time * self._period), (math.floor(time) + 1) * self._period - 1)
+
+    def due(self, periods: float) -> int:
+        """How many events fall within so many periods."""
+        return max(0, -((self._next - round(Fraction(periods) * self._period)) // self._spacing))
+
+    def events(self, count: int) -> tuple[Array, Array]:
+        """For each of the next events: its period, and how far into that it falls."""
+        periods, phases = np.divmod(self._next + self._spacing * np.arange(count), self._period)
+        return periods, phases / self._period
+
+    def pass_periods(self, periods: int) -> None:
+        self._next += self.due(periods) * self._spacing - periods * self._period
+
+    def pass_events(self, count: int) -> int:
+        """Move on to the period of the event after these. Returns how many periods have ended."""
+        periods, self._next = divmod(self._next + count * self._spacing, self._period)
+        return periods
+
+
+def _ticks(spacing: Fraction) -> tuple[int, int]:
+    """The ticks between events and in a period: fine enough for any lead, and even, so that a half is exact."""
+    refinement = 2 * max(1, MAX_RATIO_TERM // max(spacing.as_integer_ratio()))
+    return spacing.numerator * refinement, spacing.denominator * refinement

@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.datapath import DelaySweep
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.kernel import Interpolator, Kernel
+from vdfstudio.core.kernel import Kernel, RateChange
 from vdfstudio.signals.blocks import PIECE_VALUES, Lanes, numbers
-from vdfstudio.signals.clock import Clock, exact_ratio
+from vdfstudio.signals.clock import exact_ratio
+from vdfstudio.signals.converters import Converter
+from vdfstudio.workflow.resampling import ResamplingForm, own_ratio
 
-REMEDY = "use a Farrow fractional delay, such as the example 'resampler'"
+MIN_PIECE = 32  # instants; with many channels, fewer would leave the time to copying the delay lines
 
 
 class Stream:
@@ -31,11 +32,14 @@ class Stream:
         bit_true: Use the arithmetic of the exported core, whose input runs from −1 to 1. Much slower.
 
     Raises:
-        InputError: `design` is not a `Design`, or `bit_true` is set and no core can be built from it.
+        InputError: `design` is not a `Design` or is a resampler, or `bit_true` is set and no core can be built
+            from it.
     """
 
     def __init__(self, design: Design, *, bit_true: bool = False) -> None:
         self.design = _checked(design)
+        if isinstance(design.spec, RateChange):
+            raise InputError("is a resampler, which changes the rate; give it to a Resampler", "design")
         self._make_kernel: Callable[[int], Kernel] = partial(design.structure.stream, design.delivered)
         if bit_true:
             from vdfstudio.workflow.bit_true import BitTrueKernel
@@ -97,34 +101,51 @@ class Stream:
 
 
 class Resampler:
-    """Changes the sample rate by any ratio, block by block, with a fractional-delay design.
+    """Changes the sample rate by any ratio, block by block.
 
     Output k is the input at time k / ratio, with no delay; it is returned once `latency` more input samples
-    have come. Any split into blocks gives the same output. Nothing is added to stop aliasing.
+    have come. Any split into blocks gives the same output, bit for bit, and time does not drift.
 
     Args:
-        design: An FIR design whose δ moves only the delay, in a straight line and over at least one sample.
-        ratio: The output rate over the input rate. The attribute `ratio` holds it as a `Fraction`.
+        design: A resampler, whose band edges follow the lower of the two rates. Or a Farrow filter whose δ
+            moves only the delay, in a straight line and over at least one sample; that only interpolates,
+            and does nothing against aliases.
+        ratio: The output rate over the input rate. The default is that of a resampler's spec.
 
     Raises:
-        InputError: The design cannot resample, or the ratio is not a positive number within the limits.
+        InputError: The design cannot resample, or the ratio is missing or not a number within the limits.
     """
 
-    def __init__(self, design: Design, ratio: float | Fraction) -> None:
-        self.design, self.ratio = _checked(design), exact_ratio(ratio)
-        self._sweep = _delay_sweep(design)
+    def __init__(self, design: Design, ratio: float | Fraction | None = None) -> None:
+        self.design = _checked(design)
+        self._ratio = own_ratio(design) if ratio is None else exact_ratio(ratio)
         self.reset()
+
+    @property
+    def ratio(self) -> Fraction:
+        """The output rate over the input rate. Set it between blocks to follow a drifting clock.
+
+        A resampler design keeps its form until `reset`: direct from a ratio of 1 up, and transposed below. A
+        new ratio may pass 1 by up to 1 %; further than that raises `InputError`.
+        """
+        return self._ratio
+
+    @ratio.setter
+    def ratio(self, ratio: float | Fraction) -> None:
+        if (exact := exact_ratio(ratio)) != self._ratio:
+            self._form.check(exact)
+            self._lanes.kernels = [converter.with_ratio(exact) for converter in self._lanes.kernels]
+            self._ratio = exact
 
     @property
     def latency(self) -> float:
         """How long the output lags, in input samples."""
-        return self._sweep.longest
+        return self._form.latency(self._ratio)
 
     def reset(self) -> None:
         """Forget the samples so far."""
-        self._lanes = Lanes(partial(_interpolator, self.design))
-        self._clock = Clock(self.ratio, self.latency)
-        self._inputs = self._outputs = 0
+        self._form = ResamplingForm.of(self.design, self._ratio)
+        self._lanes = Lanes(self._converter, Converter.silent_twin)
 
     def process(self, samples: ArrayLike) -> Array:
         """Take in the next block.
@@ -140,52 +161,30 @@ class Resampler:
         """
         parts = self._lanes.split(self._lanes.checked(samples))
         outputs = [[part[:0]] for part in parts]
-        first, last = self._sweep.variable_at_longest, self._sweep.variable_at_shortest
-        piece = max(1, PIECE_VALUES // (self._lanes.channels * math.ceil(self.ratio)))
+        piece = max(MIN_PIECE, PIECE_VALUES // (self._lanes.channels * math.ceil(self._ratio)))
         with np.errstate(over="ignore", invalid="ignore"):  # `join` reports it
             for start in range(0, len(parts[0]), piece):
-                instants, fractions = self._clock.advance(min(piece, len(parts[0]) - start))
-                variable = (first + (last - first) * fractions)[:, None]
-                for kernel, part, output in zip(self._lanes.kernels, parts, outputs, strict=True):
-                    output.append(kernel.interpolate(part[start : start + piece], instants, variable))
-        result = self._lanes.join([np.concatenate(output) for output in outputs])
-        self._inputs, self._outputs = self._inputs + len(parts[0]), self._outputs + len(result)
-        return result
+                for converter, part, output in zip(self._lanes.kernels, parts, outputs, strict=True):
+                    output.append(converter.process(part[start : start + piece]))
+        return self._lanes.join([np.concatenate(output) for output in outputs])
 
     def flush(self) -> Array:
         """End the signal, and reset.
 
         Returns:
-            The rest of its ⌈inputs × ratio⌉ outputs, as if zeros followed it.
+            The outputs that fall before the end, as if zeros followed it. At a steady ratio they make
+            ⌈inputs × ratio⌉ in all.
         """
-        owed = math.ceil(self._inputs * self.ratio) - self._outputs
+        owed = self._lanes.kernels[0].owed if self._lanes.kernels else 0
         rest = self.process(np.zeros((math.ceil(self.latency) + 1, *self._lanes.channel_shape)))[:owed]
         self.reset()
         return rest
+
+    def _converter(self, channels: int) -> Converter:
+        return self._form.converter(self._ratio, channels)
 
 
 def _checked(design: Design) -> Design:
     if not isinstance(design, Design):
         raise InputError(f"is a {type(design).__name__}; give the result of vdfstudio.design(spec)", "design")
     return design
-
-
-def _interpolator(design: Design, channels: int) -> Interpolator:
-    if not isinstance(kernel := design.structure.stream(design.delivered, channels), Interpolator):
-        raise InputError(f"a recursive filter cannot resample, since it rings when its delay jumps; {REMEDY}")
-    return kernel
-
-
-def _delay_sweep(design: Design) -> DelaySweep:
-    if not design.delivered.is_tunable:
-        raise InputError(f"a fixed filter cannot resample; {REMEDY}")
-    _interpolator(design, 1)
-    datapath = design.structure.datapath(design.spec, design.delivered)
-    if (sweep := datapath.sweep) is None:
-        raise InputError(
-            "to resample, δ must move only the delay, in a straight line and over at least one sample; "
-            f"{REMEDY}"
-        )
-    if not 0 <= sweep.longest <= datapath.memory + 1:
-        raise InputError(f"a delay of {sweep.longest:g} samples lies outside the taps; {REMEDY}")
-    return sweep

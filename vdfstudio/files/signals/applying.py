@@ -12,15 +12,16 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.kernel import RateChange
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.threads import single_threaded
 from vdfstudio.files.signals.formats import check_destination, open_signal, write_signal
 from vdfstudio.files.signals.layout import SAMPLE_FORMATS, OpenSignal, SignalLayout
+from vdfstudio.workflow.resampling import assumed_rate, signal_warnings
 from vdfstudio.workflow.streaming import Resampler, Stream
 
 BLOCK_VALUES = 1 << 15
 BIT_TRUE_BLOCK_VALUES = 1 << 12  # about a tenth of a second, so that a stop is prompt
-RATE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def apply_file(
 ) -> Applied:
     """Filter or resample a signal file, in blocks, so that its length does not matter.
 
-    A tunable filter needs exactly one of `tune`, `sweep`, `resample` and `ratio`.
+    A tunable filter needs exactly one of `tune`, `sweep`, `resample` and `ratio`. A resampler needs none: it
+    converts to its `output_rate`, unless `resample` or `ratio` chooses another.
 
     Args:
         design: Its delivered filter is applied to each channel.
@@ -75,6 +77,10 @@ def apply_file(
         CancelledError: `progress` asked for a stop. Nothing is written.
     """
     source, target = Path(source), Path(target)
+    if isinstance(design.spec, RateChange):
+        if tune is not None or sweep is not None:
+            raise InputError("does not apply to a resampler; leave it out", "sweep" if tune is None else "tune")
+        resample = design.spec.output_rate if resample is None and ratio is None else resample
     _check_choices({"tune": tune, "sweep": sweep, "resample": resample, "ratio": ratio}, bit_true)
     _check_files(source, target, sample_rate, sample_format)
     resamples = resample is not None or ratio is not None
@@ -82,15 +88,16 @@ def apply_file(
     with single_threaded(), open_signal(source, progress) as signal:
         layout = replace(
             signal.layout,
-            sample_rate=sample_rate or signal.layout.sample_rate or design.spec.sample_rate,
+            sample_rate=sample_rate or signal.layout.sample_rate or assumed_rate(design),
             sample_format=sample_format or signal.layout.sample_format,
         )
-        warnings = [*signal.warnings, *_rate_warnings(design, layout.sample_rate)]
+        warnings = list(signal.warnings)
         if resamples:
             resampler = _resampler(design, layout, resample, ratio)
-            warnings += _alias_warnings(resampler)
+            warnings += signal_warnings(design, layout.sample_rate, float(resampler.ratio))
             layout, blocks = _at_new_rate(layout, resampler), _resampled(resampler, signal, progress)
         else:
+            warnings += signal_warnings(design, layout.sample_rate)
             if not design.delivered.is_tunable and (tune is not None or sweep is not None):
                 warnings.append("The filter is fixed, so the tuning value has no effect.")
             blocks = _filtered(design, signal, ends, bit_true, progress, warnings)
@@ -188,24 +195,3 @@ def _resampled(resampler: Resampler, signal: OpenSignal, progress: Progress) -> 
     for _, block in _reported(signal, BLOCK_VALUES // math.ceil(resampler.ratio), progress):
         yield resampler.process(block)
     yield resampler.flush()
-
-
-def _rate_warnings(design: Design, rate: float | None) -> list[str]:
-    designed = design.spec.sample_rate
-    if not designed or not rate or math.isclose(designed, rate, rel_tol=RATE_TOLERANCE):
-        return []
-    return [
-        f"The design is for {designed:g} Hz and the signal is at {rate:g} Hz, "
-        f"so its bands lie at {rate / designed:.4g} times the frequencies in the spec."
-    ]
-
-
-def _alias_warnings(resampler: Resampler) -> list[str]:
-    """None where the rate rises, or where the design stops everything above the new Nyquist frequency."""
-    ratio, bands = float(resampler.ratio), resampler.design.spec.bands_at(0.5)
-    if ratio >= 1 or any(not band.gain and band.low <= ratio and band.high >= 1 for band in bands):
-        return []
-    return [
-        f"The rate falls, so anything above {ratio:.4g} of the input's Nyquist frequency aliases. "
-        "Give the design a stopband from there on, or filter the signal first."
-    ]
