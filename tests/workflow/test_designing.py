@@ -35,7 +35,7 @@ def test_a_discrete_miss_says_what_to_raise():
     rules = {"bits": 5, "total_terms": 20, "method": "round"}
     missed = design(delay_spec(peak_limit_db=-45, discrete=rules))
     remedy = 'To meet the spec, raise discrete.bits or discrete.total_terms, use method = "search", '
-    assert any(text.startswith(remedy) for text in missed.warnings)
+    assert any(text.startswith("Peak error is") and remedy in text for text in missed.warnings)
     assert not any("To meet" in text for text in design(delay_spec(discrete=rules)).warnings)
 
 

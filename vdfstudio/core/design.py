@@ -14,8 +14,9 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
+from vdfstudio.core.metric import BandResult
 from vdfstudio.core.outcome import Remarks
-from vdfstudio.core.remedies import missed_limit, remedies
+from vdfstudio.core.remedies import remedies
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 
@@ -91,29 +92,42 @@ class Design:
         return not self.misses
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """Sentences for the user: each missed limit, its remedy, and whatever else needs attention."""
-        missed = (self._miss_text(key, limit) for key, limit in self.misses.items())
-        review = self.structure.review(self.spec, self.delivered, self.metrics)
-        return (*missed, *self._remedy, *review, *self.design_remarks.warnings, *self.discrete_remarks.warnings)
-
-    def _miss_text(self, key: str, limit: float) -> str:
-        metric = self.structure.metric(key)
-        if key not in self.metrics:
-            return (
-                f"{metric.label} was not measured, so its limit of {metric.text(limit)} may not hold. "
-                "Give the spec its bands, or remove the limit."
-            )
-        text = missed_limit(metric, self.metrics[key], limit)
-        return f"{text[0].upper()}{text[1:]}."
+    def band_results(self) -> tuple[BandResult, ...]:
+        """Each band's ripple, attenuation or delay error beside its tolerance; empty without tolerances."""
+        ideal = None if self.discrete is None else self.ideal_metrics
+        return self.structure.band_results(self.spec, self.metrics, ideal)
 
     @property
-    def _remedy(self) -> tuple[str, ...]:
-        """What to change, where the full-precision filter meets the limits that the discrete one misses."""
-        asked, misses = self.spec.discrete, self.misses
-        if asked is None or self.edited or not misses or _missed(misses, self.ideal_metrics):
+    def warnings(self) -> tuple[str, ...]:
+        """Messages for the user: one for all missed limits and their remedy, and any others."""
+        unmeasured = (
+            self._unmeasured(key, limit) for key, limit in self.misses.items() if key not in self.metrics
+        )
+        review = self.structure.review(self.spec, self.delivered, self.metrics)
+        return (
+            *self._missed,
+            *unmeasured,
+            *review,
+            *self.design_remarks.warnings,
+            *self.discrete_remarks.warnings,
+        )
+
+    def _unmeasured(self, key: str, limit: float) -> str:
+        metric = self.structure.metric(key)
+        return (
+            f"{metric.label} was not measured, so its limit of {metric.text(limit)} may not hold. "
+            "Give the spec its bands, or remove the limit."
+        )
+
+    @property
+    def _missed(self) -> tuple[str, ...]:
+        """The misses, and what to change where the full-precision filter has none of them."""
+        if not (text := "; ".join(self.structure.missed_limits(self.spec, self.metrics))):
             return ()
-        return (f"To meet the spec, {remedies(asked)}.",)
+        text, asked = f"{text[0].upper()}{text[1:]}.", self.spec.discrete
+        if asked is None or self.edited or _missed(self.misses, self.ideal_metrics):
+            return (text,)
+        return (f"{text} To meet the spec, {remedies(asked)}.",)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -37,12 +37,17 @@ class Row:
 class Filter(ABC):
     """An immutable set of coefficients. The same class holds full-precision and discrete filters."""
 
-    # How the rows are used, in one ASCII line that exports print.
-    formula: ClassVar[str] = ""
     # Multiplies the output. It is outside the coefficients, so that these can be dyadic.
     gain: float = 1.0
     # Whether the gain may be other than 1.
     has_gain: ClassVar[bool] = False
+    # The equal parts of the tuning range that have rows of their own.
+    segments: int = 1
+
+    @property
+    def formula(self) -> str:
+        """How the rows are used, in one ASCII line that exports print."""
+        return ""
 
     @property
     @abstractmethod

@@ -67,3 +67,14 @@ def law_range(law: LawValue) -> tuple[float, float]:
     """The least and greatest value over the whole range, between the given points too."""
     curve = law_polynomial(law)
     return lowest_point(curve)[0], -lowest_point(-curve)[0]
+
+
+def segment_law(powers: Array, segment: int, segments: int) -> Array:
+    """A law in powers of the centred variable u, as powers of the variable v of one of its equal segments."""
+    if segments == 1:
+        return powers
+    line, local = np.array([2 * segment + 1 - segments, 1]) / segments, powers[-1:]
+    for power in powers[-2::-1]:
+        local = np.convolve(local, line)
+        local[0] += power
+    return local

@@ -19,7 +19,8 @@ def missed_limit(metric: Metric, value: float, limit: float) -> str:
     ]
     finer = (replace(metric, digits=digits) for digits in formats)
     metric = next((shown for shown in finer if shown.text(value) != shown.text(limit)), metric)
-    return f"{in_sentence(metric.label)} is {metric.text(value)}, over the limit of {metric.text(limit)}"
+    side = "under" if metric.is_minimum else "over"
+    return f"{in_sentence(metric.label)} is {metric.text(value)}, {side} the limit of {metric.text(limit)}"
 
 
 def in_sentence(label: str) -> str:

@@ -31,7 +31,11 @@ KeyPath = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Band:
-    """One band at one tuning. Edges are fractions of Nyquist; a path marks an edge that can be dragged."""
+    """One band at one tuning. Edges are fractions of Nyquist; a path marks an edge that can be dragged.
+
+    Where the spec limits them, |H| stays within `deviation` of the gain, and the phase delay within
+    `delay_tolerance` samples of its law.
+    """
 
     low: float
     high: float
@@ -39,6 +43,8 @@ class Band:
     weight: float = 1.0
     low_path: KeyPath | None = None
     high_path: KeyPath | None = None
+    deviation: float | None = None
+    delay_tolerance: float | None = None
 
 
 class Spec(Table):
@@ -108,6 +114,13 @@ class Spec(Table):
 
     def limits(self) -> dict[str, float]:
         """The largest value that the spec allows for each metric it limits."""
+        return {}
+
+    def tolerances(self) -> dict[str, float]:
+        """Each band's ripple, attenuation or delay tolerance, by the key of its metric.
+
+        `limits` stands for them all with one bound, on `relative_error_db`.
+        """
         return {}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Generic
@@ -14,11 +15,13 @@ from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.filter import FilterT
 from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
-from vdfstudio.core.metric import Metric
+from vdfstudio.core.metric import BandResult, Metric
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.remedies import missed_limit
 from vdfstudio.core.spec import SpecT
 from vdfstudio.core.sweeps import SweepProfile
+from vdfstudio.core.tolerances import RELATIVE_ERROR
 from vdfstudio.core.units import amplitude_of
 
 MAX_MARGIN_DB = 200.0  # keeps the margin of an exact filter finite
@@ -78,6 +81,30 @@ class Structure(ABC, Generic[SpecT, FilterT]):
         """The spec's limits by metric, with those that they imply."""
         return {**spec.limits(), **self.sweeps.implied_limits}
 
+    def band_results(
+        self, spec: SpecT, metrics: Mapping[str, float], ideal_metrics: Mapping[str, float] | None = None
+    ) -> tuple[BandResult, ...]:
+        """Each tolerance that was measured, beside its limit."""
+        return tuple(
+            BandResult(self.metric(key), metrics[key], limit, (ideal_metrics or {}).get(key))
+            for key, limit in spec.tolerances().items()
+            if key in metrics
+        )
+
+    def missed_limits(self, spec: SpecT, metrics: Mapping[str, float]) -> list[str]:
+        """A clause for each measured limit that is missed. Tolerances are named band by band."""
+        limits = spec.limits()
+        by_band = [
+            missed_limit(result.metric, result.value, result.limit)
+            for result in self.band_results(spec, metrics)
+            if RELATIVE_ERROR.key in limits and not result.holds
+        ]
+        return by_band + [
+            missed_limit(self.metric(key), metrics[key], limit)
+            for key, limit in limits.items()
+            if metrics.get(key, limit) > limit and not (by_band and key == RELATIVE_ERROR.key)
+        ]
+
     def spare_error(self, spec: SpecT, metrics: Mapping[str, float]) -> float | None:
         """The share by which the minimised error may grow within its limit; None where it has no limit."""
         key = self.objective(spec)
@@ -113,4 +140,6 @@ class Structure(ABC, Generic[SpecT, FilterT]):
 
     def metric(self, key: str) -> Metric:
         """How the metric or detail of this key is shown."""
+        if of_band := re.fullmatch(r"band\[(\d+)]\.(\w+)", key):
+            return self.metric(of_band[2]).of_band(int(of_band[1]))
         return next(metric for metric in self.known_metrics if metric.key == key)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from vdfstudio.core.design import Design
+from vdfstudio.core.metric import Metric
 from vdfstudio.core.units import decibels
 
 
@@ -21,16 +22,23 @@ def verdict(design: Design) -> str:
 
 
 def metric_lines(design: Design) -> list[str]:
-    """One line for each metric, with the full-precision value beside a discrete one."""
-    values = {**design.details, **design.metrics}
-    lines = []
-    for metric in design.structure.known_metrics:
-        if metric.key in values:
-            line = f"{metric.label}: {metric.text(values[metric.key])}"
-            if design.discrete is not None and metric.key in design.ideal_metrics:
-                line += f" (full precision {metric.text(design.ideal_metrics[metric.key])})"
-            lines.append(line)
-    return lines
+    """A line for each tolerance and other metric, with the full-precision value beside a discrete one."""
+    values, results = {**design.details, **design.metrics}, design.band_results
+    ideal = {} if design.discrete is None else design.ideal_metrics
+    by_band = {result.metric.key.rpartition(".")[2] for result in results}
+    return [_line(result.metric, result.value, result.ideal, result.limit) for result in results] + [
+        _line(metric, values[metric.key], ideal.get(metric.key))
+        for metric in design.structure.known_metrics
+        if metric.key in values and metric.key not in by_band
+    ]
+
+
+def _line(metric: Metric, value: float, ideal: float | None, limit: float | None = None) -> str:
+    beside = {"full precision": ideal, "at least" if metric.is_minimum else "at most": limit}
+    remarks = ", ".join(
+        f"{word} {metric.text(figure)}" for word, figure in beside.items() if figure is not None
+    )
+    return f"{metric.label}: {metric.text(value)}" + (f" ({remarks})" if remarks else "")
 
 
 def precision_gap_text(design: Design) -> str:

@@ -22,9 +22,8 @@ def test_the_zero_filter_has_the_whole_ideal_as_its_error():
     spec = farrow_spec(tuning=[1, 4], band=[{"low": 0.1, "high": 0.6, "gain": 2, "weight": 5}])
     metrics = measure_farrow(spec, FarrowFilter(np.zeros((4, 12))))
     energy = 10**2 * 0.5 * math.pi * 3
-    assert metrics == pytest.approx(
-        {"peak_error_db": 20, "squared_error_db": 10 * math.log10(energy), "peak_gain": 0}
-    )
+    wanted = {"peak_error_db": 20, "squared_error_db": 10 * math.log10(energy), "peak_gain": 0}
+    assert {key: metrics[key] for key in wanted} == pytest.approx(wanted)
 
 
 @pytest.mark.parametrize(

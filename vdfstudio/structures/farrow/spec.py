@@ -13,27 +13,24 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import Law, law_at, law_polynomial, law_range, lowest_point
 from vdfstudio.core.spec import Band, Range
-from vdfstudio.core.table import FREQUENCY, REQUIRED, Table, key
+from vdfstudio.core.table import REQUIRED, key
 from vdfstudio.core.task import TaskSpec
+from vdfstudio.core.tolerances import RELATIVE_ERROR
 from vdfstudio.core.units import amplitude_of
+from vdfstudio.polynomial.filter import SEGMENT_COUNTS
+from vdfstudio.polynomial.keys import MAX_SUBFILTERS as MAX_SUBFILTERS
+from vdfstudio.polynomial.keys import prune_key, subfilters_key, taps_key
+from vdfstudio.structures.farrow.band import BandSpec
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.task import FarrowTask
 
 MAX_TAPS = 4096  # of a filter that is only measured
 MAX_DESIGNED_TAPS = 512
+MAX_FIR_TAPS = 2048  # of a design with one subfilter
 MAX_DESIGNED_COEFFICIENTS = 3072
-MAX_SUBFILTERS = 16
 MAX_BANDS = 32
 EDGE_TOLERANCE = 1e-9  # of Nyquist: laws are evaluated in floating point
-
-
-class BandSpec(Table):
-    """One band. Each key is a law."""
-
-    low: Law = key(REQUIRED, "From", "The lower edge. Raising it narrows the band.", unit=FREQUENCY)
-    high: Law = key(REQUIRED, "To", "The upper edge. Raising it widens the band.", unit=FREQUENCY)
-    gain: Law = key(1.0, "Gain", "The wanted magnitude: 1 passes, 0 stops.")
-    weight: Law = key(1.0, "Weight", "Multiplies the error here. Raising it favours this band over others.")
+OPTIMIZED_CRITERIA = 'use the criterion "minimax", "peak-constrained" or "least-squares"'
 
 
 class FarrowSpec(TaskSpec):
@@ -42,25 +39,24 @@ class FarrowSpec(TaskSpec):
     refused_keys: ClassVar[Mapping[str, str]] = {"bands": "write one [[band]] table for each band"}
 
     structure: Literal["farrow"] = key("farrow", "Structure", "The kind of filter.")
-    taps: int | None = key(
-        None,
-        "Taps",
+    taps: int | None = taps_key(
         "Length of each subfilter. More taps allow wider bands and sharper edges, and add delay. "
-        f"A design has up to {MAX_DESIGNED_TAPS} taps and {MAX_DESIGNED_COEFFICIENTS} coefficients.",
-        unit="taps",
-        blank="fewest",
-        ge=1,
-        le=MAX_TAPS,
+        f"A design has up to {MAX_DESIGNED_TAPS} taps and {MAX_DESIGNED_COEFFICIENTS} coefficients in a "
+        f"segment; with one subfilter, {MAX_FIR_TAPS} taps.",
+        MAX_TAPS,
     )
-    subfilters: int | None = key(
-        None,
-        "Subfilters",
-        "One more than the degree in δ. More follow the tuning more closely; each costs a multiplier.",
-        unit="rows",
-        blank="fewest",
-        ge=1,
-        le=MAX_SUBFILTERS,
+    subfilters: int | None = subfilters_key(
+        "One more than the degree in δ. More follow the tuning more closely; each costs a multiplier."
     )
+    segments: int = key(
+        1,
+        "Segments",
+        "Equal parts of the range of δ, each with its own subfilters; a power of two. More need fewer "
+        "subfilters, and so fewer multiplications, but more stored coefficients.",
+        ge=1,
+        le=SEGMENT_COUNTS[-1],
+    )
+    prune: bool = prune_key()
     tuning: Range = key(REQUIRED, "Range of δ", "The lowest and highest δ. Laws are spread over this range.")
     delay: Law | None = key(
         None,
@@ -80,7 +76,7 @@ class FarrowSpec(TaskSpec):
     criterion: Literal["minimax", "least-squares", "peak-constrained", "lagrange"] = key(
         "minimax",
         "Criterion",
-        "Least peak error; least squared error; least squared error under the peak limit; "
+        "Least peak error; least squared error; least squared error under the limits; "
         "or Lagrange interpolation, as a baseline.",
     )
     peak_limit_db: float | None = key(
@@ -140,9 +136,19 @@ class FarrowSpec(TaskSpec):
         return self.tuning
 
     @property
+    def has_tolerances(self) -> bool:
+        return any(band.tolerances() for band in self.band)
+
+    @property
+    def has_error_limit(self) -> bool:
+        return self.peak_limit_db is not None or self.has_tolerances
+
+    @property
     def peak_limit(self) -> float:
-        """The peak limit as an amplitude; infinite where there is none."""
-        return math.inf if self.peak_limit_db is None else amplitude_of(self.peak_limit_db)
+        """The largest weighted error allowed, or infinity. Tolerances are the unit of error, so give 1."""
+        if self.peak_limit_db is None:
+            return 1.0 if self.has_tolerances else math.inf
+        return amplitude_of(self.peak_limit_db)
 
     def variable_at(self, position: Any) -> Any:
         return self.delta_at(position) if self.variable == "raw" else 2 * position - 1
@@ -162,21 +168,38 @@ class FarrowSpec(TaskSpec):
         return law
 
     def bands_at(self, position: float) -> tuple[Band, ...]:
-        return tuple(
-            Band(
-                float(law_at(band.low, position)) / self.nyquist,
-                float(law_at(band.high, position)) / self.nyquist,
-                float(law_at(band.gain, position)),
-                float(law_at(band.weight, position)),
-                None if band.low == 0 else ("band", index, "low"),
-                None if band.high == self.nyquist else ("band", index, "high"),
-            )
-            for index, band in enumerate(self.band)
+        return tuple(self._band_at(index, position) for index in range(len(self.band)))
+
+    def _band_at(self, index: int, position: float) -> Band:
+        band = self.band[index]
+        low, high, gain, weight = (
+            float(law_at(law, position)) for law in (band.low, band.high, band.gain, band.weight)
+        )
+        return Band(
+            low / self.nyquist,
+            high / self.nyquist,
+            gain,
+            weight,
+            None if band.low == 0 else ("band", index, "low"),
+            None if band.high == self.nyquist else ("band", index, "high"),
+            band.allowed_error(gain) if self.peak_limit_db is None else self.peak_limit / weight,
+            band.delay_tolerance,
         )
 
     def limits(self) -> dict[str, float]:
-        limits = {"peak_error_db": self.peak_limit_db, "peak_gain": self.gain_limit}
+        limits = {
+            RELATIVE_ERROR.key: 0.0 if self.has_tolerances else None,
+            "peak_error_db": self.peak_limit_db,
+            "peak_gain": self.gain_limit,
+        }
         return {metric: limit for metric, limit in limits.items() if limit is not None}
+
+    def tolerances(self) -> dict[str, float]:
+        return {
+            metric.of_band(number).key: limit
+            for number, band in enumerate(self.band, 1)
+            for metric, limit in band.tolerances().items()
+        }
 
     @model_validator(mode="before")
     @classmethod
@@ -191,12 +214,42 @@ class FarrowSpec(TaskSpec):
     def _check_keys_together(self) -> Self:
         if self.delay is not None and self.delay_offset is not None:
             raise InputError("cannot be given with delay; keep one of the two", "delay_offset")
-        if self.criterion == "peak-constrained" and self.peak_limit_db is None:
-            raise InputError("is needed by the peak-constrained criterion; give a limit", "peak_limit_db")
+        self._check_limits()
+        self._check_segments()
         for number, band in enumerate(self.band, 1):
             self._check_band(band, f"band[{number}]")
         self._check_no_overlap()
         return self
+
+    def _check_limits(self) -> None:
+        if self.has_tolerances and self.peak_limit_db is not None:
+            raise InputError(
+                "cannot be given with the bands' tolerances, which are the limits; remove it or them",
+                "peak_limit_db",
+            )
+        for number, band in enumerate(self.band if self.has_tolerances else (), 1):
+            if not band.tolerances():
+                name = "attenuation_db" if band.is_stopband else "ripple_db"
+                raise InputError("is missing; give every band a tolerance, or none", f"band[{number}].{name}")
+        if self.criterion == "peak-constrained" and not self.has_error_limit:
+            raise InputError(
+                "is needed by the peak-constrained criterion; give a limit, or tolerances", "peak_limit_db"
+            )
+        if self.prune and not self.has_error_limit:
+            raise InputError("needs a limit to meet; give peak_limit_db, or each band a tolerance", "prune")
+        if self.prune and self.criterion == "lagrange":
+            raise InputError(f"has nothing to choose in Lagrange interpolation; {OPTIMIZED_CRITERIA}", "prune")
+
+    def _check_segments(self) -> None:
+        if self.segments not in SEGMENT_COUNTS:
+            below = 1 << (self.segments.bit_length() - 1)
+            raise InputError(
+                f"is {self.segments}; use a power of two, such as {below} or {2 * below}", "segments"
+            )
+        if self.segments > 1 and self.variable == "raw":
+            raise InputError('needs the centred variable; set variable = "centred", or 1 segment', "segments")
+        if self.segments > 1 and self.criterion == "lagrange":
+            raise InputError(f"cannot cut Lagrange's one polynomial; {OPTIMIZED_CRITERIA}", "segments")
 
     def _check_band(self, band: BandSpec, name: str) -> None:
         slack = EDGE_TOLERANCE * self.nyquist

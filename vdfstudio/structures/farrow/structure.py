@@ -10,11 +10,12 @@ from vdfstudio.core.chart import ChartSet
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
-from vdfstudio.core.metric import TERMS, Metric
+from vdfstudio.core.metric import LOWER_BOUND, NONZERO, TERMS, Metric
 from vdfstudio.core.mirror import stored_half
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
+from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RELATIVE_ERROR, RIPPLE
 from vdfstudio.structures.farrow.charts import CHARTS
 from vdfstudio.structures.farrow.design.size_limits import is_quick
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
@@ -31,11 +32,16 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
     filter_type = FarrowFilter
     discrete_type = FarrowDiscreteSpec
     known_metrics = (
+        RIPPLE,
+        ATTENUATION,
+        PHASE_DELAY,
+        RELATIVE_ERROR,
         Metric("peak_error_db", "Peak error", "The largest weighted error over all ω and δ.", "dB", ".2f"),
         Metric("squared_error_db", "Squared error", "∫∫ error² dω dδ over the bands.", "dB", ".2f"),
         Metric("peak_gain", "Peak gain", "The largest |H| at any ω and δ, between bands too."),
+        NONZERO,
         TERMS,
-        Metric("lower_bound_db", "Lower bound", "No filter of this size has a lower peak error.", "dB", ".2f"),
+        LOWER_BOUND,
         Metric("nodes", "Nodes", "Nodes visited by branch and bound.", digits=".0f"),
     )
     sweeps = FarrowSweeps()
@@ -63,7 +69,9 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
         return metrics["peak_error_db"]
 
     def objective(self, spec: FarrowSpec) -> str:
-        return "peak_error_db" if spec.criterion in ("minimax", "lagrange") else "squared_error_db"
+        if spec.criterion not in ("minimax", "lagrange"):
+            return "squared_error_db"
+        return RELATIVE_ERROR.key if spec.has_tolerances else "peak_error_db"
 
     def delay(self, spec: FarrowSpec, filter: FarrowFilter, position: Any) -> Any:
         return spec.delay_at(position, filter.taps)

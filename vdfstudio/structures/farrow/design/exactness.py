@@ -13,7 +13,7 @@ from numpy.polynomial import Polynomial, chebyshev, polynomial
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
-from vdfstudio.core.laws import LawValue, law_at, law_polynomial, law_range, lowest_point
+from vdfstudio.core.laws import LawValue, law_at, law_polynomial, law_range, lowest_point, segment_law
 from vdfstudio.structures.farrow.spec import EDGE_TOLERANCE, FarrowSpec
 
 WHOLE = 1e-9  # samples: a delay this near a whole number is one
@@ -28,18 +28,21 @@ class Conditions:
     values: Array
 
 
-def conditions(spec: FarrowSpec, taps: int, subfilters: int) -> list[Conditions]:
-    """What the spec asks to be exact. Raises `InputError` where this size or these bands rule it out."""
-    wanted = [_impulses(spec, taps, subfilters)] if spec.exact_impulse else []
-    wanted += [_dc_gain(spec, taps, subfilters)] if spec.exact_dc_gain else []
+def conditions(spec: FarrowSpec, taps: int, subfilters: int, segment: int = 0) -> list[Conditions]:
+    """What the spec asks to be exact, at positions along one segment.
+
+    Raises `InputError` where this size or these bands rule it out.
+    """
+    wanted = [_impulses(spec, taps, subfilters, segment)] if spec.exact_impulse else []
+    wanted += [_dc_gain(spec, taps, subfilters, segment)] if spec.exact_dc_gain else []
     return [condition for condition in wanted if len(condition.positions)]
 
 
-def exactness_rows(spec: FarrowSpec, taps: int, subfilters: int) -> tuple[Array, Array]:
-    """The conditions as rows @ coefficients.ravel() = values. Rows may repeat, and there may be none."""
+def exactness_rows(spec: FarrowSpec, taps: int, subfilters: int, segment: int = 0) -> tuple[Array, Array]:
+    """One segment's conditions as rows @ coefficients.ravel() = values. Rows may repeat, or be none."""
     rows: list[Array] = [np.zeros((0, taps * subfilters))]
     values = [np.zeros(0)]
-    for condition in conditions(spec, taps, subfilters):
+    for condition in conditions(spec, taps, subfilters, segment):
         powers = polynomial.polyvander(spec.variable_at(condition.positions), subfilters - 1)
         rows.append(np.kron(powers, condition.probes))
         values.append(condition.values.ravel())
@@ -57,9 +60,9 @@ def check_gain_limit(spec: FarrowSpec) -> None:
         raise InputError(f"must be above {gain:g}, the gain that is asked to be exact; raise it", "gain_limit")
 
 
-def whole_delays(spec: FarrowSpec, taps: int, subfilters: int) -> Array:
+def whole_delays(spec: FarrowSpec, taps: int, subfilters: int, segment: int = 0) -> Array:
     """The positions at which the delay is whole; where it always is, enough of them to fix a polynomial."""
-    delay = Polynomial(spec.offset_law(taps)) + (taps - 1) / 2
+    delay = Polynomial(segment_law(spec.offset_law(taps), segment, spec.segments)) + (taps - 1) / 2
     delay = delay.trim(WHOLE / 1000)
     least, most = lowest_point(delay)[0], -lowest_point(-delay)[0]
     first, last = math.ceil(least - WHOLE), math.floor(most + WHOLE)
@@ -85,15 +88,16 @@ def _everywhere(count: int) -> Array:
     return (chebyshev.chebpts1(count) + 1) / 2
 
 
-def _impulses(spec: FarrowSpec, taps: int, subfilters: int) -> Conditions:
-    positions = whole_delays(spec, taps, subfilters)
-    gains = np.array([law_at(band.gain, positions) for band in spec.band] or [np.ones(len(positions))])
+def _impulses(spec: FarrowSpec, taps: int, subfilters: int, segment: int) -> Conditions:
+    positions = whole_delays(spec, taps, subfilters, segment)
+    in_range = (segment + positions) / spec.segments
+    gains = np.array([law_at(band.gain, in_range) for band in spec.band] or [np.ones(len(positions))])
     if not np.allclose(gains, gains[0], rtol=1e-9, atol=0):
         raise InputError(
             "makes the filter a pure delay, which cannot give bands different gains; turn it off",
             "exact_impulse",
         )
-    impulses = np.eye(taps)[np.rint(spec.delay_at(positions, taps)).astype(int)] * gains[0][:, None]
+    impulses = np.eye(taps)[np.rint(spec.delay_at(in_range, taps)).astype(int)] * gains[0][:, None]
     if not _fits(positions, impulses, subfilters):
         raise InputError(
             f"must hold at {len(positions)} values of δ, which takes as many subfilters; "
@@ -110,10 +114,10 @@ def _dc_gain_law(spec: FarrowSpec) -> LawValue:
     return from_zero[0].gain if from_zero else 1.0
 
 
-def _dc_gain(spec: FarrowSpec, taps: int, subfilters: int) -> Conditions:
+def _dc_gain(spec: FarrowSpec, taps: int, subfilters: int, segment: int) -> Conditions:
     gain = _dc_gain_law(spec)
     positions = _everywhere(max(subfilters, len(law_polynomial(gain).coef)))
-    values = law_at(gain, positions)[:, None]
+    values = law_at(gain, (segment + positions) / spec.segments)[:, None]
     if not _fits(positions, values, subfilters):
         raise InputError(
             f"cannot follow the law of the gain with {subfilters} subfilters; add subfilters", "exact_dc_gain"

@@ -19,7 +19,6 @@ from numpy.polynomial import chebyshev
 from scipy import linalg
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.laws import law_range
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.factors import triangular_factor
 from vdfstudio.structures.farrow.design.exactness import Conditions, conditions
@@ -108,7 +107,7 @@ class LeastSquaresFit:
         triangles = [_ReducedProblem(half, nodes, exact, progress) for half in halves]
         self.is_constrained = bool(exact)
         self.largest_gain, self.rms_weight = nodes.largest_gain, float(np.linalg.norm(nodes.weight))
-        self.least_weight = min(law_range(band.weight)[0] for band in spec.band)
+        self.least_weight = min(float(np.min(strip.grid(1).weight)) for strip in self.strips)
         self.error_floor = ERROR_FLOOR * self.largest_gain * self.rms_weight
         least = sum(triangle.least_error for triangle in triangles)
         ridge = math.sqrt(RIDGE_SHARE * least + self.error_floor**2) / self.largest_gain

@@ -6,37 +6,23 @@ import numpy as np
 
 from vdfstudio.core.arrays import LARGEST_COEFFICIENT, Array
 from vdfstudio.core.errors import InputError
+from vdfstudio.polynomial.chebyshev import to_powers
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.response.series import Series
 from vdfstudio.structures.farrow.response.symmetry import row_signs
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
-ROUND_OFF = 1e-14  # of the largest tap: what rounding leaves of a coefficient that is exactly 0 or ±1
-
 
 def stored_filter(spec: FarrowSpec, series: Series) -> FarrowFilter:
     """The filter as it is delivered, with mirrored rows mirrored to the last bit."""
     subfilters, taps = series.rows.shape
-    rows = _without_round_off(_chebyshev_powers(subfilters).T @ series.rows)
+    rows = to_powers(series.rows)
     if spec.variable == "raw":
         rows = _raw_powers(spec, subfilters).T @ rows
         if not np.abs(rows).max() <= LARGEST_COEFFICIENT:
             raise InputError('gives coefficients too large to store on this range; use "centred"', "variable")
     signs = row_signs(spec, taps, subfilters)[:, None]
     return FarrowFilter(np.where(signs, (rows + signs * rows[:, ::-1]) / 2, rows) + 0.0)
-
-
-def _without_round_off(rows: Array) -> Array:
-    whole = np.rint(rows)
-    return np.where(np.abs(rows - whole) <= ROUND_OFF * np.abs(rows).max(), whole, rows)
-
-
-def _chebyshev_powers(count: int) -> Array:
-    """Row l holds Tₗ in ascending powers."""
-    table = np.eye(count)
-    for degree in range(2, count):
-        table[degree] = 2 * np.roll(table[degree - 1], 1) - table[degree - 2]
-    return table
 
 
 def _raw_powers(spec: FarrowSpec, count: int) -> Array:

@@ -33,9 +33,9 @@ def check_size(spec: FarrowSpec) -> None:
     """Refuse a size that is too large to design, or that is left out with nothing to choose it by."""
     if spec.criterion == "lagrange" and (spec.taps or spec.subfilters):
         _check_lagrange(spec)
-    elif spec.peak_limit_db is None and not (spec.taps and spec.subfilters):
+    elif not spec.has_error_limit and not (spec.taps and spec.subfilters):
         raise InputError(
-            "is missing; give it, or give peak_limit_db to get the smallest filter that meets it",
+            "is missing; give it, or give peak_limit_db or tolerances to get the smallest filter for them",
             "subfilters" if spec.taps else "taps",
         )
     taps, subfilters = spec.taps or 1, spec.subfilters or 1
@@ -70,6 +70,8 @@ def _check_lagrange(spec: FarrowSpec) -> None:
 def is_quick(spec: FarrowSpec) -> bool:
     if spec.criterion == "lagrange":
         return True
+    if spec.prune:
+        return False
     only_fits = spec.criterion == "least-squares" and spec.gain_limit is None
     if spec.solver == "cvxpy" and not only_fits:
         return False

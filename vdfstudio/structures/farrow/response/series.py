@@ -6,7 +6,7 @@ H(ω, u) = Σₗ Tₗ(u) Σₙ rows[l][n]·e^(−jω(n − (taps − 1)/2))     
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from numpy.polynomial import chebyshev
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.peaks import Surface, refined_peaks
 from vdfstudio.numerics.quadrature import cosine_grid
+from vdfstudio.polynomial.polar import polar_error
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.response.region import RegionPoints, Strip
 from vdfstudio.structures.farrow.spec import FarrowSpec
@@ -35,10 +36,11 @@ class Series:
     rows: Array
 
     @classmethod
-    def of(cls, spec: FarrowSpec, filter: FarrowFilter) -> Series:
+    def of(cls, spec: FarrowSpec, filter: FarrowFilter, segment: int = 0) -> Series:
         nodes = chebyshev.chebpts1(filter.subfilters)
         with np.errstate(over="ignore", invalid="ignore"):
-            taps = np.nan_to_num(filter.taps_at(spec.variable_at((nodes + 1) / 2)), nan=MAX_TAP)
+            variable = spec.variable_at((segment + (nodes + 1) / 2) / filter.segments)
+            taps = np.nan_to_num(filter.taps_at(variable), nan=MAX_TAP)
         basis = chebyshev.chebvander(nodes, filter.subfilters - 1)
         return cls(np.linalg.solve(basis, np.clip(taps, -MAX_TAP, MAX_TAP)))
 
@@ -68,7 +70,11 @@ class Series:
         return spectra
 
     def error(self, points: RegionPoints) -> Array:
-        return points.weight * np.abs(self.response(points.omega, points.position) - points.ideal)
+        response = self.response(points.omega, points.position)
+        error = response - points.ideal
+        if points.measure.any():
+            error = np.where(points.measure, polar_error(points.measure, response, points.ideal), error)
+        return points.weight * np.abs(error)
 
     def surface(self, strip: Strip) -> Surface:
         return lambda along, position: self.error(strip.at(along, position))
@@ -89,25 +95,46 @@ class Series:
         fine: bool = False,
     ) -> tuple[RegionPoints, Array]:
         """The local maxima of the error that reach about `share` of the highest, or of a lower `level`."""
-        grids = [self.on_grid(strip, _fine_density(strip) if fine else GRID_DENSITY) for strip in strips]
-        floor = share * min(level, max(values.max() for values in grids))
-        found = [
-            refined_peaks(self.surface(strip), values, floor, tolerance)
-            for strip, values in zip(strips, grids, strict=True)
-        ]
-        points = RegionPoints.join(
-            strip.at(peaks.x, peaks.y) for strip, peaks in zip(strips, found, strict=True)
-        )
-        return points, np.concatenate([peaks.height for peaks in found])
+        return next(joint_peaks([self], [strips], share, tolerance, level, fine))
 
     def peak(self, strips: Sequence[Strip]) -> float:
         """The true maximum of the error, as it is reported."""
-        return float(self.peaks(strips, fine=True)[1].max())
+        return highest_peak([self], [strips])
 
     def energy(self, strips: Sequence[Strip]) -> float:
         """∫∫ error² dω d(position)."""
         rules = (strip.quadrature() for strip in strips)
         return sum(float((weights * self.error(nodes) ** 2).sum()) for nodes, weights in rules)
+
+
+def joint_peaks(
+    pieces: Sequence[Series],
+    regions: Sequence[Sequence[Strip]],
+    share: float = NEAR_TOP,
+    tolerance: float = 1e-7,
+    level: float = math.inf,
+    fine: bool = False,
+) -> Iterator[tuple[RegionPoints, Array]]:
+    """`Series.peaks` of each segment in its own strips, where the highest is that of them all."""
+    grids = [
+        [piece.on_grid(strip, _fine_density(strip) if fine else GRID_DENSITY) for strip in strips]
+        for piece, strips in zip(pieces, regions, strict=True)
+    ]
+    floor = share * min(level, max(values.max() for piece in grids for values in piece))
+    for piece, strips, sampled in zip(pieces, regions, grids, strict=True):
+        found = [
+            refined_peaks(piece.surface(strip), values, floor, tolerance)
+            for strip, values in zip(strips, sampled, strict=True)
+        ]
+        points = RegionPoints.join(
+            strip.at(peaks.x, peaks.y) for strip, peaks in zip(strips, found, strict=True)
+        )
+        yield points, np.concatenate([peaks.height for peaks in found])
+
+
+def highest_peak(pieces: Sequence[Series], regions: Sequence[Sequence[Strip]]) -> float:
+    """The true maximum of the error over all the segments."""
+    return max(float(heights.max(initial=0)) for _, heights in joint_peaks(pieces, regions, fine=True))
 
 
 def _fine_density(strip: Strip) -> float:

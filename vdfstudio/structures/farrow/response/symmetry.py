@@ -22,10 +22,13 @@ def is_linear_phase(spec: FarrowSpec, taps: int) -> bool:
 
 
 def is_alternating(spec: FarrowSpec, taps: int) -> bool:
-    """Whether reversing the tuning reverses the taps: the delay offset is odd in u and the bands even."""
+    """Whether reversing the tuning reverses the taps: the delay offset is odd in u and the bands even.
+
+    Segments would mirror each other, which leaves no row mirrored, so they make no use of it.
+    """
     laws = (law for band in spec.band for law in (band.low, band.high, band.gain, band.weight))
     is_odd = np.abs(spec.offset_law(taps)[::2]).max() <= TOLERANCE * taps
-    return spec.symmetry and bool(is_odd) and all(map(_is_even, laws))
+    return spec.symmetry and spec.segments == 1 and bool(is_odd) and all(map(_is_even, laws))
 
 
 def centred_signs(spec: FarrowSpec, taps: int, subfilters: int) -> Array:
