@@ -25,7 +25,7 @@ class DiscreteSpec(Table):
     # The keys that trade cost against error.
     budget_keys: ClassVar[tuple[str, ...]] = ("bits", "total_terms", "terms_per_coefficient")
     refused_keys: ClassVar[Mapping[str, str]] = {
-        "gain_terms": "only a Farrow filter has a common gain; remove this key"
+        "gain_terms": "only a Farrow filter or a resampler has a common gain; remove this key"
     }
 
     bits: int = key(
@@ -54,11 +54,12 @@ class DiscreteSpec(Table):
         ge=1,
         le=MAX_BITS,
     )
-    minimize: Literal["error", "terms", "bits"] = key(
+    minimize: Literal["error", "terms", "bits", "adders"] = key(
         "error",
         "Minimise",
-        "The error within the budgets, or the fewest terms or bits that meet the spec's limits, "
-        "with the fraction bits as the ceiling.",
+        "The error within the budgets, or the fewest terms, bits or adders that meet the spec's limits, "
+        "with the fraction bits as the ceiling. Adders are those of the whole parallel shift-add core, "
+        "and a size that is left out is chosen for them.",
     )
     base: tuple[float, ...] = key(
         (1.0,),

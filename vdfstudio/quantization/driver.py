@@ -47,6 +47,7 @@ class Cost:
 
 COSTS = {
     "bits": Cost("bits", "fraction bits", lambda rows, rules: rules.bits, fewest_bits),
+    "adders": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
     "terms": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
 }
 

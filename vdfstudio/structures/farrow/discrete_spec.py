@@ -2,33 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import Literal
 
-from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.table import key
+from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
 
 WITH_BRANCH_AND_BOUND = {"method": ("branch-and-bound",)}
 
 
-class FarrowDiscreteSpec(DiscreteSpec):
-    """Coefficients of magnitude at most 1, and one common gain."""
+class FarrowDiscreteSpec(PolynomialDiscreteSpec):
+    """Adds the papers' methods, with the settings of branch and bound."""
 
-    top_exponent: ClassVar[int] = -1
-    largest_value: ClassVar[float] = 1.0
-    budget_keys: ClassVar[tuple[str, ...]] = (*DiscreteSpec.budget_keys, "gain_terms")
-    refused_keys: ClassVar[Mapping[str, str]] = {}
-
-    gain_terms: int | None = key(
-        None,
-        "Gain terms",
-        "Signed powers of two in the common gain; 1 makes it a plain shift. More lower the error and "
-        "cost an adder each.",
-        unit="terms",
-        blank="any gain",
-        ge=1,
-        le=16,
-    )
     method: Literal["search", "round", "greedy", "scaled-greedy", "branch-and-bound"] = key(  # type: ignore[assignment]
         "search", "Method", "Our search, plain rounding, or one of the papers' methods for comparison."
     )
