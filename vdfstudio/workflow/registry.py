@@ -12,11 +12,13 @@ from vdfstudio.core.table import suggestion
 from vdfstudio.structures.allpass.structure import AllpassStructure
 from vdfstudio.structures.farrow.structure import FarrowStructure
 from vdfstudio.structures.frm.structure import FrmStructure
+from vdfstudio.structures.resampler.structure import ResamplerStructure
 
 _KNOWN: tuple[Structure[Any, Any], ...] = (
     FarrowStructure(),
     AllpassStructure(),
     FrmStructure(),
+    ResamplerStructure(),
 )
 STRUCTURES = {structure.name: structure for structure in _KNOWN}
 

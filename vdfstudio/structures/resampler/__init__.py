@@ -1,0 +1,1 @@
+"""A sample-rate converter for any ratio: one piecewise-polynomial kernel, with its leak bounded."""

@@ -1,0 +1,1 @@
+"""What a resampling kernel does to a tone."""
