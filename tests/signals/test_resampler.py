@@ -81,8 +81,8 @@ def test_the_clock_does_not_drift():
         ("low-pass", {}, 1.1, "must move only the delay"),
         ("delay", {"delay_offset": (0, 0.5)}, 1.1, "at least one sample"),
         ("delay", {"delay_offset": (9, 10), "criterion": "least-squares"}, 1.1, "outside the taps"),
-        ("delay", {}, 0, "from 1/1024 to 1024"),
-        ("delay", {}, math.nan, "from 1/1024 to 1024"),
+        ("delay", {}, 0, "from 1/4096 to 4096"),
+        ("delay", {}, math.nan, "from 1/4096 to 4096"),
         ("delay", {}, "2", "must be a number"),
     ],
 )

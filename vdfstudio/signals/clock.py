@@ -10,7 +10,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 
-MAX_RATIO = 1024
+MAX_RATIO = 4096
 # Recovers 160/147 from 48000 / 44100, holds any other ratio to 1e-12, and keeps the phases inside 64 bits.
 MAX_RATIO_TERM = 1 << 40
 RATIO_TOLERANCE = 1e-15

@@ -6,8 +6,8 @@ The transposed form sums x·uˡ over each output period, and runs the matrix on 
     Sₗ[j] = r · Σ x[k]·u[k]ˡ over the inputs of period j,    y[m] = Σₗ Σₙ c[l][n]·Sₗ[m − n],
 
 where k·r − N/2 + 1 = j + (u[k] + 1)/2. Both give y[m] = min(r, 1) · Σₖ x[k]·κ(t), with t the time from input k
-to output m in periods of the lower rate, and κ(n − (N−1)/2 − u/2) = Σₗ uˡ·c[l][n]. While r is a simple fraction,
-t takes few values, and κ sampled at those is a polyphase filter of about 1/L the cost.
+to output m in periods of the lower rate, and κ(n − (N−1)/2 − u/2) = Σₗ uˡ·c[l][n]. While r is a simple
+fraction, t takes few values, and κ sampled at those is a polyphase filter of about 1/L the cost.
 """
 
 from __future__ import annotations
@@ -136,7 +136,7 @@ class TransposedForm(Converter):
 
 
 class FixedRatio(Converter):
-    """The polyphase filter of one ratio. `make_general(start)` is the form that takes over when that changes."""
+    """The polyphase filter of one ratio. `make_general(start)` is the form that takes over at a change."""
 
     def __init__(
         self, coefficients: Array, channels: int, ratio: Fraction, make_general: Callable[[int], Converter]
