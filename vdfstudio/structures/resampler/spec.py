@@ -11,8 +11,9 @@ from pydantic import model_validator
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Band, Spec
 from vdfstudio.core.table import REQUIRED, Presentation, key
-from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE, ripple_deviation
-from vdfstudio.core.units import amplitude_of
+from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE, ripple_db, ripple_deviation
+from vdfstudio.core.units import amplitude_of, decibels
+from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
 from vdfstudio.polynomial.keys import prune_key, subfilters_key, taps_key
 
 MAX_RATIO = 4096  # up or down
@@ -104,6 +105,7 @@ class ResamplerSpec(Spec):
         )
     )
     prune: bool = _advanced(prune_key())
+    discrete: PolynomialDiscreteSpec | None = key(None, "Discrete", "Rules for discrete coefficients.")
 
     sample_rate: ClassVar[float] = property(lambda spec: spec.lower_rate)  # type: ignore[misc,assignment]
 
@@ -146,6 +148,12 @@ class ResamplerSpec(Spec):
 
     def tolerances(self) -> dict[str, float]:
         return {RIPPLE.key: self.ripple_db, ATTENUATION.key: self.attenuation_db}
+
+    def with_margin(self, share: float) -> Self:
+        return self.replace(
+            ripple_db=max(ripple_db(share * self.deviations[0]), MIN_RIPPLE_DB),
+            attenuation_db=min(self.attenuation_db - decibels(share), MAX_ATTENUATION_DB),
+        )
 
     @model_validator(mode="after")
     def _check_keys_together(self) -> Self:

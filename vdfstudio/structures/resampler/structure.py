@@ -18,6 +18,7 @@ from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE, ripple_deviation
 from vdfstudio.core.units import decibels
+from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
 from vdfstudio.structures.resampler.design.size_limits import is_quick
 from vdfstudio.structures.resampler.filter import ResamplerFilter
 from vdfstudio.structures.resampler.response.metric_keys import DELAY, PER_INPUT, PER_OUTPUT
@@ -31,6 +32,7 @@ class ResamplerStructure(Structure[ResamplerSpec, ResamplerFilter]):
     title = "Resampler"
     spec_type = ResamplerSpec
     filter_type = ResamplerFilter
+    discrete_type = PolynomialDiscreteSpec
     known_metrics = (
         RIPPLE,
         ATTENUATION,
