@@ -1,6 +1,8 @@
-"""The impulse response."""
+"""The impulse and step responses."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,12 +13,19 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve, Style
 
 MAX_STEMS = 200  # more merge into a block
-RANGE_SLICES = 9
 TAIL_SAMPLES = 20  # of a recursive filter, after twice its order
 
 
 def impulse_chart(subject: Subject) -> Chart:
-    responses = [_impulse(part) for part in slices_across(subject, RANGE_SLICES)]
+    return _time_chart(subject, "Impulse response", _impulse)
+
+
+def step_chart(subject: Subject) -> Chart:
+    return _time_chart(subject, "Step response", lambda part: np.cumsum(_impulse(part)))
+
+
+def _time_chart(subject: Subject, title: str, response: Callable[[Slice], Array]) -> Chart:
+    responses = [response(part) for part in slices_across(subject)]
     index = np.arange(len(responses[0]), dtype=float)
     style: Style = "stems" if len(index) <= MAX_STEMS else "line"
     height = rounded_axis("", *extent([np.zeros(1), *responses]))
@@ -24,9 +33,9 @@ def impulse_chart(subject: Subject) -> Chart:
     def moving(position: float) -> tuple[Curve, ...]:
         part = slice_at(subject, position)
         marker = Curve(np.full(2, part.delay), np.array([height.low, height.high]), "guide", "total delay")
-        return marker, Curve(index, _impulse(part), style)
+        return marker, Curve(index, response(part), style)
 
-    return Chart("Impulse response", Axis("Sample", -0.5, len(index) - 0.5), height, (), moving)
+    return Chart(title, Axis("Sample", -0.5, len(index) - 0.5), height, (), moving)
 
 
 def _impulse(part: Slice) -> Array:

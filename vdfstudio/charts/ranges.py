@@ -31,6 +31,31 @@ def decibel_axis(label: str, low: float, high: float) -> Axis:
     return Axis(label, 10 * math.floor(low / 10), 5 * math.ceil((high + 2) / 5))
 
 
+def hertz_axis(low: float, high: float) -> Axis:
+    """For data in Hz, where no one sample rate applies."""
+    return Axis("Frequency", low, high, is_frequency=True, in_hertz=True)
+
+
+def tick_values(low: float, high: float, most: float) -> Array:
+    """Up to about `most` multiples of 1, 2 or 5 times a power of ten."""
+    rough = (high - low) / most
+    if not 0 < rough < math.inf:
+        return np.zeros(0)
+    decade = 10.0 ** math.floor(math.log10(rough))
+    step = next(multiple * decade for multiple in (1, 2, 5, 10) if multiple * decade >= rough * 0.999)
+    return step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+
+
+def log_tick_values(low: float, high: float, most: float) -> Array:
+    """For a logarithmic axis: 1, 2 and 5 in each decade where they fit. Within one, the linear ticks."""
+    decades = math.log10(high / low)
+    if decades < 1:
+        return tick_values(low, high, most / 2)
+    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1e-6, math.ceil(decades / most))
+    values = np.outer(powers, (1, 2, 5) if 3 * decades <= most else (1,)).ravel()
+    return values[(values >= low * (1 - 1e-6)) & (values <= high * (1 + 1e-6))]
+
+
 def frequency_unit(sample_rate: float | None) -> tuple[float, str]:
     """Nyquist in a handy unit, and that unit."""
     if not sample_rate:

@@ -15,6 +15,8 @@ from vdfstudio.core.units import decibels
 POINTS_PER_TAP = 8  # sixteen or more on each ripple
 MIN_POINTS = 256
 MIN_RECURSIVE_POINTS = 1024  # poles make features narrower than the order suggests
+ENVELOPE_SLICES = 33
+SLICES_PER_SEGMENT = 3  # at least; the error of one looks like that of a whole range
 SILENCE = 1e-9  # below this gain the phase is rounding noise
 
 
@@ -26,6 +28,12 @@ class Slice:
     denominator: Array
     bands: tuple[Band, ...]
     delay: float
+
+    @classmethod
+    def of(cls, subject: Subject, position: float) -> Slice:
+        numerator, denominator = subject.filter.transfer(subject.spec.variable_at(position))
+        delay = float(subject.structure.delay(subject.spec, subject.filter, position))
+        return cls(numerator, denominator, subject.spec.bands_at(position), delay)
 
     @cached_property
     def intervals(self) -> int:
@@ -94,9 +102,22 @@ class Slice:
     def stops(self) -> Array:
         return np.abs(self._gain_and_weight[0]) <= SILENCE
 
-    @property
+    @cached_property
     def magnitude_db(self) -> Array:
         return decibels(self.response)
+
+    @property
+    def ripple_db(self) -> Array:
+        """The magnitude in the passbands, from the gain of each."""
+        gain = self._gain_and_weight[0]
+        return np.where(np.abs(gain) > SILENCE, self.magnitude_db - decibels(gain), np.nan)
+
+    @property
+    def phase(self) -> Array:
+        """Unwrapped. It jumps by π at each zero on the unit circle."""
+        phase, is_defined = np.full(len(self.frequency), np.nan), np.abs(self.response) > SILENCE
+        phase[is_defined] = np.unwrap(np.angle(self.response[is_defined]))
+        return phase
 
     @property
     def error_db(self) -> Array:
@@ -111,7 +132,7 @@ class Slice:
     def delay_error(self) -> Array:
         return self.group_delay - self.delay
 
-    @property
+    @cached_property
     def phase_error(self) -> Array:
         return np.where(self.passes, np.angle(self._aligned * self._gain_and_weight[0]), np.nan)
 
@@ -120,15 +141,19 @@ class Slice:
         return self.delay - self.phase_error / np.where(self.frequency > 0, np.pi * self.frequency, np.nan)
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=16)
 def slice_at(subject: Subject, position: float) -> Slice:
     """Cached, since every chart on a page asks for the same one."""
-    numerator, denominator = subject.filter.transfer(subject.spec.variable_at(position))
-    delay = float(subject.structure.delay(subject.spec, subject.filter, position))
-    return Slice(numerator, denominator, subject.spec.bands_at(position), delay)
+    return Slice.of(subject, position) if subject.filter.is_tunable else slices_across(subject)[0]
 
 
-def slices_across(subject: Subject, count: int) -> list[Slice]:
+@lru_cache(maxsize=6)
+def slices_across(subject: Subject) -> tuple[Slice, ...]:
     """Slices from one end of the tuning range to the other; a single one for a fixed filter."""
-    positions = np.linspace(0, 1, count) if subject.filter.is_tunable else [0.5]
-    return [slice_at(subject, float(position)) for position in positions]
+    return tuple(Slice.of(subject, position) for position in positions_across(subject, ENVELOPE_SLICES))
+
+
+def positions_across(subject: Subject, least: int) -> list[float]:
+    if not subject.filter.is_tunable:
+        return [0.5]
+    return list(np.linspace(0, 1, max(least, SLICES_PER_SEGMENT * subject.filter.segments + 1)).tolist())

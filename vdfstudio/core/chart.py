@@ -10,9 +10,9 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.filter import FilterT
 from vdfstudio.core.spec import SpecT
 
-# line, dots, stems and crosses show the filter and take its colour. envelope is its extent over all δ.
-# guide is a target or an aid, and limit a bound from the spec.
-Style = Literal["line", "dots", "stems", "crosses", "locus", "envelope", "guide", "limit"]
+# line, dots, stems, crosses and rings show the filter and take its colour. envelope is its extent over
+# all δ. guide is a target or an aid, and limit a bound from the spec.
+Style = Literal["line", "dots", "stems", "crosses", "rings", "locus", "envelope", "guide", "limit"]
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,19 @@ def _no_curves(position: float) -> tuple[Curve, ...]:
 
 @dataclass(frozen=True)
 class Axis:
-    """The range holds for every δ, so that axes keep still. Frequency data are fractions of Nyquist."""
+    """The range holds for every δ, so that axes keep still.
+
+    Frequency data are fractions of Nyquist, unless `in_hertz`. A gain is in dB, and may be shown linear.
+    On a logarithmic axis the data and the range stay as they are.
+    """
 
     label: str
     low: float
     high: float
     is_frequency: bool = False
+    is_gain: bool = False
+    in_hertz: bool = False
+    is_log: bool = False
 
 
 def frequency_axis(low: float = 0.0, high: float = 1.0) -> Axis:
@@ -46,7 +53,10 @@ def frequency_axis(low: float = 0.0, high: float = 1.0) -> Axis:
 
 @dataclass(frozen=True)
 class Chart:
-    """`moving` gives the same number and styles of curves at every position, and must be quick."""
+    """`moving` gives the same number and styles of curves at every position, within a frame unless `is_slow`.
+
+    A chart that `is_flat` by the filter's construction is left out of the report.
+    """
 
     title: str
     x: Axis
@@ -55,6 +65,8 @@ class Chart:
     moving: Callable[[float], tuple[Curve, ...]] = _no_curves
     shows_bands: bool = False
     equal_scales: bool = False
+    is_slow: bool = False
+    is_flat: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,7 @@ class Page:
 
 @dataclass(frozen=True)
 class ChartSet(Generic[SpecT, FilterT]):
-    """A structure's pages, and by key the builders of the charts that only it has."""
+    """The pages that suit a spec and its filter, and by key the builders of the charts that only this structure has."""
 
-    pages: tuple[Page, ...]
+    pages: Callable[[SpecT, FilterT], tuple[Page, ...]]
     builders: Mapping[str, Callable[[SpecT, FilterT], Panel]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
@@ -38,6 +39,11 @@ TOOLBAR = (
 )
 TUNING_STEP = 0.02
 ABOUT = f"VDF Studio {__version__}\nA workbench for variable digital filters.\nMIT licence."
+
+
+def play_keys(platform: str) -> str:
+    """On macOS, Qt's Ctrl+Space is Command+Space, which opens Spotlight."""
+    return "Ctrl+P" if platform == "darwin" else "Ctrl+P Ctrl+Space"
 
 
 class Workbench(Protocol):
@@ -173,7 +179,9 @@ class Commands(dict[str, QAction]):
         add("next_tab", "&Next plot tab", "Ctrl+PgDown", partial(window.tabs.step, 1))
         add("previous_tab", "Pre&vious plot tab", "Ctrl+PgUp", partial(window.tabs.step, -1))
         menu.addSeparator()
-        add("play", "&Play or pause tuning", "Ctrl+Space", window.tuning.play.click)
+        menu.addActions([window.tabs.options.log_frequency, window.tabs.options.linear_magnitude])
+        menu.addSeparator()
+        add("play", "&Play or pause tuning", play_keys(sys.platform), window.tuning.play.click)
         add("up", "Tune &up", "Alt+Right", lambda: workspace.set_position(workspace.position + TUNING_STEP))
         add("down", "Tune do&wn", "Alt+Left", lambda: workspace.set_position(workspace.position - TUNING_STEP))
         menu.addSeparator()

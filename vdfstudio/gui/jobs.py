@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from vdfstudio.charts.catalog import build_panel
+from vdfstudio.charts.readings import Pins
+from vdfstudio.charts.subject import Subject
+from vdfstudio.core.chart import Chart, Curve
 from vdfstudio.core.design import Design
+from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.workflow.designing import design, quantize
@@ -31,8 +37,16 @@ def measure_job(partial: Design, progress: Progress) -> Design:
     return measured(partial)
 
 
-def report_job(result: Design, path: Path, progress: Progress) -> Path:
-    from vdfstudio.files.report import write_report
+def curves_job(
+    sources: Sequence[tuple[str, Subject]], position: float, progress: Progress
+) -> list[tuple[Curve, ...]]:
+    """The moving curves of each chart, given by its key and its subject."""
+    charts = (build_panel(key, subject) for key, subject in sources)
+    return [chart.moving(position) if isinstance(chart, Chart) else () for chart in charts]
 
-    write_report(result, path)
+
+def report_job(result: Design, path: Path, pins: Pins, progress: Progress) -> Path:
+    from vdfstudio.files.report.page import write_marked_report
+
+    write_marked_report(result, path, pins)
     return path

@@ -110,7 +110,7 @@ class MainWindow(QMainWindow):
     def write_report(self) -> None:
         if not self.workspace.is_stale and (path := self.files.ask_for_report()):
             self.workspace.notified.emit("Writing the report…")
-            self._reporter.submit(jobs.report_job, self.workspace.design, path)
+            self._reporter.submit(jobs.report_job, self.workspace.design, path, self.tabs.options.pins)
 
     def show_manual(self, page: str) -> None:
         self.manual = self.manual or Manual(self)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from vdfstudio.charts.ranges import frequency_unit
+from vdfstudio.charts.ranges import log_tick_values, tick_values
+from vdfstudio.charts.readings import Spot, reading_at
+from vdfstudio.charts.scales import AxisMap
+from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
-from vdfstudio.core.design import Design
+from vdfstudio.core.chart import Chart, Curve, Heatmap
 from vdfstudio.core.units import with_minus
 from vdfstudio.files.report.pictures import colour_image
 from vdfstudio.files.report.strokes import path_data
@@ -20,7 +22,7 @@ WIDTH, HEIGHT = 450, 240  # of the plotting area
 COLOUR_BAR_ROOM = 64
 TICK_SPACING = 40  # the least, in pixels, along y; labels along x need more
 SHOWN_POSITIONS = (0.0, 0.5, 1.0)
-STEMS_POSITION = 0.75  # stems at several tunings would hide each other; off centre, a delay does some work
+SINGLE_POSITION = 0.75  # for stems and zeros, which would hide each other; off centre, a delay does some work
 TONES = 7
 AIDS = ("guide", "limit", "envelope", "locus")
 
@@ -56,67 +58,70 @@ class SvgPlot:
     colours: Scale | None = None
 
 
-def draw(panel: Chart | Heatmap, design: Design) -> SvgPlot:
+def draw(panel: Chart | Heatmap, subject: Subject, pins: Sequence[Spot] = ()) -> SvgPlot:
+    across, up = AxisMap.of(panel.x, subject.spec.sample_rate), AxisMap(panel.y)
     if isinstance(panel, Heatmap):
         return replace(
-            _frame(panel, design, WIDTH - COLOUR_BAR_ROOM),
+            _drawn(panel, across, up, WIDTH - COLOUR_BAR_ROOM, _markers(panel, [], across, pins)),
             title=f"{panel.title} ({panel.scale.label})",
             image=colour_image(panel.values, panel.scale),
             colour_bar=colour_image(np.linspace(panel.scale.low, panel.scale.high, 64)[:, None], panel.scale),
-            colours=_scale(panel.scale, None, HEIGHT, is_upright=True),
+            colours=_scale(AxisMap(panel.scale), HEIGHT, is_upright=True),
         )
-    frame = _frame(panel, design, HEIGHT if panel.equal_scales else WIDTH)
+    curves = [*_moving_curves(panel, subject), *panel.fixed]
+    curves += _markers(panel, curves, across, pins)
+    return _drawn(panel, across, up, HEIGHT if panel.equal_scales else WIDTH, curves)
+
+
+def _drawn(panel: Chart | Heatmap, across: AxisMap, up: AxisMap, width: int, curves: list[Curve]) -> SvgPlot:
     strokes, legend = [], {}
-    for curve in (*panel.fixed, *_moving_curves(panel, design)):
+    zero = float(1 - _share(np.zeros(()), up)) * HEIGHT
+    for curve in sorted(curves, key=lambda curve: curve.style not in AIDS):  # the filter is drawn on top
         classes = f"{curve.style} tone{curve.tone % TONES}"
-        x, y = _share(curve.x, panel.x) * frame.width, (1 - _share(curve.y, panel.y)) * HEIGHT
-        zero = float(1 - _share(np.zeros(()), panel.y)) * HEIGHT
+        x, y = _share(curve.x, across) * width, (1 - _share(curve.y, up)) * HEIGHT
         strokes.append(Stroke(classes, path_data(curve.style, x, y, zero)))
         if curve.label:
             legend[curve.label] = classes
-    return replace(frame, strokes=tuple(strokes), legend=tuple(legend.items()))
+    scales = _scale(across, width), _scale(up, HEIGHT, is_upright=True)
+    return SvgPlot(panel.title, width, HEIGHT, *scales, tuple(strokes), tuple(legend.items()))
 
 
-def _frame(panel: Chart | Heatmap, design: Design, width: int) -> SvgPlot:
-    rate = design.spec.sample_rate
-    across, up = _scale(panel.x, rate, width), _scale(panel.y, rate, HEIGHT, is_upright=True)
-    return SvgPlot(panel.title, width, HEIGHT, across, up)
-
-
-def _moving_curves(chart: Chart, design: Design) -> list[Curve]:
+def _moving_curves(chart: Chart, subject: Subject) -> list[Curve]:
     """On paper there is no slider, so the ends and the middle of the range stand for it."""
-    if not design.delivered.is_tunable:
-        return list(chart.moving(0.5))
-    has_stems = any(curve.style == "stems" for curve in chart.moving(STEMS_POSITION))
+    control, single = subject.control, chart.moving(SINGLE_POSITION)
+    if control is None or not subject.filter.is_tunable:
+        return list(single)
+    is_crowded = any(curve.style in ("stems", "rings") for curve in single)
+    shown = {SINGLE_POSITION: single} if is_crowded else {at: chart.moving(at) for at in SHOWN_POSITIONS}
     curves = []
-    for tone, position in enumerate((STEMS_POSITION,) if has_stems else SHOWN_POSITIONS):
-        label = f"{design.structure.tuning_symbol} = {_number(design.spec.delta_at(position), 4)}"
-        for curve in chart.moving(position):
-            curves.append(curve if curve.style in AIDS else replace(curve, label=label, tone=tone))
+    for tone, (position, moving) in enumerate(shown.items()):
+        label = f"{control.name} {_number(control.value_at(position), 5)} {control.unit}".strip()
+        curves += [curve if curve.style in AIDS else replace(curve, label=label, tone=tone) for curve in moving]
     return curves
 
 
-def _share(values: Array, axis: Axis) -> Array:
-    return (values - axis.low) / ((axis.high - axis.low) or 1.0)
+def _markers(panel: Chart | Heatmap, curves: list[Curve], across: AxisMap, pins: Sequence[Spot]) -> list[Curve]:
+    """Each pin as a dot whose label in the legend is its reading."""
+    readings = (reading_at(panel, curves, across, spot) for spot in pins)
+    return [
+        Curve(np.array([x]), np.clip([y], panel.y.low, panel.y.high), "dots", text, tone)
+        for tone, (x, y, text) in enumerate(readings, len(SHOWN_POSITIONS))
+    ]
 
 
-def _scale(axis: Axis, sample_rate: float | None, length: int, is_upright: bool = False) -> Scale:
-    factor, unit = frequency_unit(sample_rate) if axis.is_frequency else (1.0, "")
-    shown = Axis(f"{axis.label} ({unit})" if unit else axis.label, axis.low * factor, axis.high * factor)
-    values = _round_values(shown, length / (TICK_SPACING if is_upright else 1.4 * TICK_SPACING))
-    shares = 1 - _share(values, shown) if is_upright else _share(values, shown)
-    ticks = zip((shares * length).round(1).tolist(), values.tolist(), strict=True)
-    return Scale(shown.label, [Tick(place, _number(value, 9)) for place, value in ticks])
+def _share(values: Array, axis: AxisMap) -> Array:
+    first, last = axis.ends
+    return (axis.plotted(values) - first) / ((last - first) or 1.0)
 
 
-def _round_values(axis: Axis, most: float) -> Array:
-    """Multiples of 1, 2 or 5 times a power of ten."""
-    rough = (axis.high - axis.low) / most
-    if not 0 < rough < math.inf:
-        return np.zeros(0)
-    decade = 10.0 ** math.floor(math.log10(rough))
-    step = next(multiple * decade for multiple in (1, 2, 5, 10) if multiple * decade >= rough * 0.999)
-    return step * np.arange(math.ceil(axis.low / step - 1e-6), math.floor(axis.high / step + 1e-6) + 1)
+def _scale(axis: AxisMap, length: int, is_upright: bool = False) -> Scale:
+    ticks_of = log_tick_values if axis.axis.is_log else tick_values
+    most = length / (TICK_SPACING if is_upright else 1.2 * TICK_SPACING)
+    values = ticks_of(axis.axis.low * axis.factor, axis.axis.high * axis.factor, most)
+    shares = _share(values / axis.factor, axis)
+    places = ((1 - shares if is_upright else shares) * length).round(1)
+    ticks = zip(places.tolist(), values.tolist(), strict=True)
+    return Scale(axis.label, [Tick(place, _number(value, 9)) for place, value in ticks])
 
 
 def _number(value: float, digits: int) -> str:

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from vdfstudio.charts.catalog import build_panel
+from vdfstudio.charts.catalog import build_panel, pages_of
+from vdfstudio.charts.readings import Pins
+from vdfstudio.charts.scales import Scales, rescaled
 from vdfstudio.charts.subject import Subject
-from vdfstudio.core.chart import DataTable
+from vdfstudio.core.chart import Chart, DataTable, Heatmap
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.resources import resource
@@ -21,6 +23,7 @@ from vdfstudio.files.spec_file import spec_text
 from vdfstudio.workflow.summary import delay_text, precision_gap_text, verdict
 
 SUFFIXES = (".html", ".htm")
+GAIN_SCALES = {"dB": Scales(), "Linear": Scales(linear_magnitude=True), "Log f": Scales(log_frequency=True)}
 
 
 def write_report(design: Design, path: str | Path) -> None:
@@ -33,14 +36,18 @@ def write_report(design: Design, path: str | Path) -> None:
     Raises:
         InputError: The path has another ending, or the file cannot be written.
     """
-    path = Path(path)
+    write_marked_report(design, Path(path), {})
+
+
+def write_marked_report(design: Design, path: Path, pins: Pins) -> None:
+    """The report, with the markers that were pinned in the window."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError("is written as HTML, which a browser prints to PDF; end it in .html", file=str(path))
     with single_threaded():
-        write_file(path, report_html(design))
+        write_file(path, report_html(design, pins))
 
 
-def report_html(design: Design) -> str:
+def report_html(design: Design, pins: Pins) -> str:
     templates = Environment(
         loader=FileSystemLoader(resource("templates", "report")),
         autoescape=True,
@@ -55,7 +62,7 @@ def report_html(design: Design) -> str:
         verdict=verdict(design),
         remarks=[*filter(None, [precision_gap_text(design)]), *design.notes],
         metrics=tables.metric_table(design),
-        pages=_pages(design),
+        pages=_pages(Subject.delivered(design), pins),
         hardware=tables.hardware_table(design),
         coefficients=tables.coefficient_tables(design),
         spec=spec_text(design.spec),
@@ -63,15 +70,23 @@ def report_html(design: Design) -> str:
     )
 
 
-def _pages(design: Design) -> dict[str, list[SvgPlot | DataTable]]:
-    """The window's pages of plots, with each plot once."""
-    subject, seen = Subject.delivered(design), set()
-    pages: dict[str, list[SvgPlot | DataTable]] = {}
-    for page in design.structure.pages:
+def _pages(subject: Subject, pins: Pins) -> dict[str, list[DataTable | dict[str, SvgPlot]]]:
+    """The window's pages, with each plot once and none that is flat by construction."""
+    seen = set()
+    pages: dict[str, list[DataTable | dict[str, SvgPlot]]] = {}
+    for page in pages_of(subject):
         for key in (key for row in page.rows for key in row if key not in seen):
             seen.add(key)
-            panel = build_panel(key, subject)
-            pages.setdefault(page.title, []).append(
-                panel if isinstance(panel, DataTable) else draw(panel, design)
-            )
+            if isinstance(panel := build_panel(key, subject), DataTable):
+                pages.setdefault(page.title, []).append(panel)
+            elif not (isinstance(panel, Chart) and panel.is_flat):
+                drawn = {name: draw(view, subject, pins.get(key, ())) for name, view in _views(panel).items()}
+                pages.setdefault(page.title, []).append(drawn)
     return pages
+
+
+def _views(panel: Chart | Heatmap) -> dict[str, Chart | Heatmap]:
+    """The plot on each scale that the reader may switch to."""
+    if isinstance(panel, Chart) and panel.y.is_gain and panel.x.is_frequency:
+        return {name: rescaled(panel, scales) for name, scales in GAIN_SCALES.items()}
+    return {"": panel}

@@ -8,21 +8,20 @@ import zlib
 
 import numpy as np
 
+from vdfstudio.charts.maps import column_peaks
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis
 
 # Five points of viridis (van der Walt and Smith, CC0), which the window's maps use too.
 RAMP = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
 SHADES = 255  # the one other index is blank
-MAX_COLUMNS = 1025
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 PALETTE_TYPE = 3
 
 
 def colour_image(values: Array, scale: Axis) -> str:
     """A data URL. Row 0 is at the bottom, and NaN is transparent."""
-    stretch = -(-values.shape[1] // MAX_COLUMNS)
-    peaks = np.fmax.reduceat(values[::-1], np.arange(0, values.shape[1], stretch), axis=1)
+    peaks = column_peaks(values[::-1])
     shades = 1 + np.rint(np.interp(peaks, (scale.low, scale.high), (0, SHADES - 1)))
     png = _png(np.nan_to_num(shades).astype(np.uint8))
     return "data:image/png;base64," + base64.b64encode(png).decode()

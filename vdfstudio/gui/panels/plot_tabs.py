@@ -1,12 +1,15 @@
-"""The central tabs: the current structure's pages of plots, and then the tools."""
+"""The central tabs: the current design's pages of plots, and then the tools."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from vdfstudio.charts.catalog import pages_of
+from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Page
 from vdfstudio.gui.panels.comparison import ComparisonView
+from vdfstudio.gui.plots.options import PlotOptions
 from vdfstudio.gui.plots.plot_page import PlotPage
 from vdfstudio.gui.widgets.deferred import Deferred
 from vdfstudio.gui.widgets.labels import PlainLabel
@@ -17,6 +20,7 @@ class PlotTabs(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        self.options = PlotOptions(workspace)
         self._pages: dict[Page, PlotPage] = {}
         self._waiting = PlainLabel("The plots appear here once there is a design.", tone="muted")
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -67,10 +71,11 @@ class PlotTabs(QTabWidget):
     def _wanted_pages(self) -> dict[str, QWidget]:
         if (design := self._workspace.design) is None:
             return {"Response": self._waiting}
-        for page in design.structure.pages:
+        pages = pages_of(Subject.delivered(design))
+        for page in pages:
             if page not in self._pages:
-                self._pages[page] = PlotPage(self._workspace, page)
-        return {page.title: self._pages[page] for page in design.structure.pages}
+                self._pages[page] = PlotPage(self._workspace, page, self.options)
+        return {page.title: self._pages[page] for page in pages}
 
     def _tradeoffs(self) -> QWidget:
         from vdfstudio.gui.tradeoffs.panel import TradeoffsPanel

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout
 
-from vdfstudio.charts.ranges import frequency_unit
+from vdfstudio.charts.readings import Reading, Spot, reading_at
+from vdfstudio.charts.scales import AxisMap
 from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
-from vdfstudio.gui.plots.captions import legend_markup, reading_at
+from vdfstudio.gui.plots.axes import PlotAxis
+from vdfstudio.gui.plots.legend import legend_markup
+from vdfstudio.gui.plots.markers import Markers
 from vdfstudio.gui.plots.crosshair import Crosshair
-from vdfstudio.gui.plots.saving import PlotSaver
+from vdfstudio.gui.plots.saving import PlotSaver, data_rows
 from vdfstudio.gui.plots.traces import Layer, Trace
 from vdfstudio.gui.theme import colours
 from vdfstudio.gui.widgets.labels import PlainLabel
@@ -25,14 +27,8 @@ AXIS_WIDTH = 68  # the same on every plot, so that stacked ones line up
 GRID_ALPHA = 0.13
 
 
-class _Axis(pg.AxisItem):
-    def boundingRect(self) -> QRectF:
-        """Roomier, since pyqtgraph drops the labels at the very ends otherwise."""
-        return QRectF(super().boundingRect().adjusted(-20, -8, 20, 8))
-
-
 class ChartView(QFrame):
-    """A plot with a title, a legend, a crosshair and a menu to copy or save it."""
+    """A plot with a title, a legend, a crosshair, markers and a menu to copy or save it."""
 
     clicked = Signal(float, float)  # in the chart's own x and y
 
@@ -47,14 +43,16 @@ class ChartView(QFrame):
         self._image: Any = None
         self._colour_bar: Any = None
         self._marker: Any = None
-        self.x_scale = 1.0
+        self._takes_markers = False
+        self.across = AxisMap(Axis("", 0.0, 1.0))
         self.canvas = pg.PlotWidget(
-            enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")}
+            enableMenu=False, axisItems={side: PlotAxis(side) for side in ("left", "bottom")}
         )
         self.plot = self.canvas.getPlotItem()
-        self._title, self._legend = PlainLabel(), QLabel()
-        self._crosshair = Crosshair(self.canvas, self._readout)
-        self.saver = PlotSaver(self, self.canvas, self._data_rows)
+        self._title, self._legend, self._header = PlainLabel(), QLabel(), QHBoxLayout()
+        self._crosshair = Crosshair(self.canvas, lambda point: self._read(self._spot(point)).text)
+        self.markers = Markers(self.plot.vb, self._read, lambda spot: QPointF(self.across.place(spot[0]), spot[1]))
+        self.saver = PlotSaver(self, self.canvas, lambda: data_rows(self.panel, self.traces(), self.across))
         self._build()
         self._paint_theme()
 
@@ -71,7 +69,7 @@ class ChartView(QFrame):
         self._clear()
         if (panel := self.panel) is None:
             return
-        self.x_scale = frequency_unit(sample_rate)[0] if panel.x.is_frequency else 1.0
+        self.across = AxisMap.of(panel.x, sample_rate)
         self._title.setText(panel.title)
         self.setAccessibleName(panel.title)
         self._set_axes(panel)
@@ -88,10 +86,30 @@ class ChartView(QFrame):
         self._position = position
         for layer, traces in self._moving:
             for trace, curve in zip(traces, self._moving_curves(layer), strict=True):
-                trace.show(curve)
+                trace.move(curve)
         if self._marker is not None and (panel := self.panel) is not None:
             self._marker.setPos(panel.y.low + position * (panel.y.high - panel.y.low))
         self._crosshair.refresh()
+        self.markers.refresh()
+
+    def set_waiting(self, waiting: bool) -> None:
+        """Say that newer curves are on their way."""
+        if (panel := self.panel) is not None:
+            self._title.setText(panel.title + "  (computing…)" * waiting)
+
+    def show_markers(self, spots: list[Spot]) -> None:
+        """From now on a click pins a marker, and adds its spot to this list."""
+        if not self._takes_markers:
+            self._takes_markers = True
+            self._add_action("Clear markers (click the plot to pin one)", "Del", self.markers.clear)
+        self.markers.show(spots)
+
+    def add_switch(self, action: QAction) -> None:
+        """Put a button for a checkable action beside the legend."""
+        button = QToolButton()
+        button.setDefaultAction(action)
+        button.setFixedHeight(self.fontMetrics().height() + 3)
+        self._header.addWidget(button)
 
     def reset_zoom(self) -> None:
         if self._limits:
@@ -102,32 +120,12 @@ class ChartView(QFrame):
         moving = [(layer, trace) for layer, traces in self._moving for trace in traces]
         return moving + self._fixed
 
-    def axis_label(self, axis: Axis) -> str:
-        return f"{axis.label} ({frequency_unit(self._sample_rate)[1]})" if axis.is_frequency else axis.label
-
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_crosshair"):
             self._paint_theme()
             self.show_layers(self._layers, self._sample_rate, self._position)
-
-    def _data_rows(self) -> Iterator[Sequence[str | float]]:
-        """A header, then one row a point, in the units of the axes."""
-        if isinstance(panel := self.panel, Heatmap):
-            rows, columns = panel.values.shape
-            across = np.linspace(panel.x.low, panel.x.high, columns) * self.x_scale
-            yield self.axis_label(panel.x), panel.y.label, panel.scale.label
-            for y, values in zip(np.linspace(panel.y.low, panel.y.high, rows), panel.values, strict=True):
-                yield from (
-                    (x, y, value) for x, value in zip(across, values, strict=True) if np.isfinite(value)
-                )
-        elif panel is not None:
-            yield "Curve", self.axis_label(panel.x), panel.y.label or panel.title
-            for layer, trace in self.traces():
-                curve = trace.curve
-                label = curve.label or (panel.title if curve.style == "line" else curve.style)
-                points = zip(curve.x * self.x_scale, curve.y, strict=True)
-                yield from ((f"{layer.name} {label}".strip(), x, y) for x, y in points if np.isfinite(y))
+            self.markers.show(self.markers.spots)
 
     def _build(self) -> None:
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -150,14 +148,15 @@ class ChartView(QFrame):
         self._legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._legend.setWordWrap(True)
-        header = QHBoxLayout()
-        header.setContentsMargins(8, 4, 12, 0)
-        header.addWidget(self._title)
-        header.addWidget(self._legend, 1)
+        self._header.setContentsMargins(8, 4, 12, 0)
+        self._header.setSpacing(4)
+        self._header.addWidget(self._title)
+        self._header.addWidget(self._legend, 1)
+        self._header.addStrut(self.fontMetrics().height() + 3)  # the height of a switch, so that plots line up
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addLayout(header)
+        layout.addLayout(self._header)
         layout.addWidget(self.canvas, 1)
         self._add_menu()
 
@@ -170,11 +169,14 @@ class ChartView(QFrame):
             ("Save as PNG, SVG or CSV…", "Ctrl+Shift+P", self.saver.ask_and_save),
             ("Reset zoom", "Home", self.reset_zoom),
         ):
-            action = QAction(text, self)
-            action.setShortcut(QKeySequence(keys))
-            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            action.triggered.connect(slot)
-            self.addAction(action)
+            self._add_action(text, keys, slot)
+
+    def _add_action(self, text: str, keys: str, slot: Callable[[], None]) -> None:
+        action = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        action.triggered.connect(slot)
+        self.addAction(action)
 
     def _paint_theme(self) -> None:
         scheme = colours()
@@ -198,15 +200,15 @@ class ChartView(QFrame):
     def _set_axes(self, panel: Chart | Heatmap) -> None:
         panels = [layer.panel for layer in self._layers]
         limits = (
-            min(other.x.low for other in panels) * self.x_scale,
-            max(other.x.high for other in panels) * self.x_scale,
+            self.across.place(min(other.x.low for other in panels)),
+            self.across.place(max(other.x.high for other in panels)),
             min(other.y.low for other in panels),
             max(other.y.high for other in panels),
         )
-        for side, axis in (("bottom", panel.x), ("left", panel.y)):
-            label = html.escape(self.axis_label(axis))
+        for side, label in (("bottom", html.escape(self.across.label)), ("left", html.escape(panel.y.label))):
             if label != self.plot.getAxis(side).labelText:
                 self.plot.setLabel(side, label)
+        self.plot.getAxis("bottom").set_log(panel.x.is_log)
         self.plot.setAspectLocked(isinstance(panel, Chart) and panel.equal_scales)
         if limits != self._limits:
             self._limits = limits
@@ -222,7 +224,7 @@ class ChartView(QFrame):
 
     def _draw_chart(self, layer: Layer, chart: Chart) -> None:
         def trace(curve: Curve) -> Trace:
-            return Trace(self.plot, curve, layer.series, self.x_scale)
+            return Trace(self.plot, curve, layer.series, self.across)
 
         self._fixed += [(layer, trace(curve)) for curve in self._shown(layer, chart.fixed)]
         self._moving.append((layer, [trace(curve) for curve in self._moving_curves(layer)]))
@@ -247,18 +249,23 @@ class ChartView(QFrame):
             self.plot.addItem(self._marker, ignoreBounds=True)
             self.set_position(self._position)
 
-    def _readout(self, point: QPointF) -> str:
+    def _read(self, spot: Spot) -> Reading:
         if (panel := self.panel) is None:
-            return ""
-        unit = frequency_unit(self._sample_rate)[1] if panel.x.is_frequency else ""
-        curves = [trace.curve for _, trace in self.traces()]
-        return f"{point.x():.5g} {unit}".strip() + reading_at(
-            panel, curves, point.x() / self.x_scale, point.y()
-        )
+            return Reading(*spot, "")
+        return reading_at(panel, [trace.curve for _, trace in self.traces()], self.across, spot)
+
+    def _spot(self, point: QPointF) -> Spot:
+        return self.across.value_at(point.x()), point.y()
 
     def _on_click(self, event: Any) -> None:
+        box = self.plot.vb
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        spot = self._spot(box.mapSceneToView(event.scenePos()))
+        # The second click of a double-click takes back the marker that the first one pinned.
+        if self._takes_markers and box.sceneBoundingRect().contains(event.scenePos()):
+            self.markers.toggle(spot)
         if event.double():
             self.reset_zoom()
-        elif event.button() == Qt.MouseButton.LeftButton:
-            point = self.plot.vb.mapSceneToView(event.scenePos())
-            self.clicked.emit(point.x() / self.x_scale, point.y())
+        else:
+            self.clicked.emit(*spot)

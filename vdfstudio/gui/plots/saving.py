@@ -4,21 +4,44 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QBuffer, QRectF
 from PySide6.QtGui import QImage, QPainter, QPicture
 from PySide6.QtWidgets import QApplication, QFileDialog, QGraphicsView, QLabel, QWidget
 
+from vdfstudio.charts.scales import AxisMap
+from vdfstudio.core.chart import Chart, Heatmap
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.atomic import write_file
 from vdfstudio.files.text import csv_cell
+from vdfstudio.gui.plots.traces import Layer, Trace
 from vdfstudio.gui.widgets.messages import show_error
 
 IMAGE_SCALE = 2  # sharp on a slide
 FILTERS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg", "CSV data (*.csv)": ".csv"}
+
+
+def data_rows(
+    panel: Chart | Heatmap | None, traces: Sequence[tuple[Layer, Trace]], across: AxisMap
+) -> Iterator[Sequence[str | float]]:
+    """A header, then one row a point, in the units of the axes."""
+    if isinstance(panel, Heatmap):
+        rows, columns = panel.values.shape
+        along = np.linspace(panel.x.low, panel.x.high, columns) * across.factor
+        yield across.label, panel.y.label, panel.scale.label
+        for y, values in zip(np.linspace(panel.y.low, panel.y.high, rows), panel.values, strict=True):
+            yield from ((x, y, value) for x, value in zip(along, values, strict=True) if np.isfinite(value))
+    elif panel is not None:
+        yield "Curve", across.label, panel.y.label or panel.title
+        for layer, trace in traces:
+            curve = trace.curve
+            label = curve.label or (panel.title if curve.style == "line" else curve.style)
+            points = zip(curve.x * across.factor, curve.y, strict=True)
+            yield from ((f"{layer.name} {label}".strip(), x, y) for x, y in points if np.isfinite(y))
 
 
 @dataclass(frozen=True)

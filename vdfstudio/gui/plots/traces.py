@@ -9,11 +9,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from vdfstudio.core.chart import Chart, Curve, Heatmap
+from vdfstudio.charts.scales import AxisMap
+from vdfstudio.core.chart import Chart, Curve, Heatmap, Style
 from vdfstudio.gui.theme import colours, tint
 
 MAX_DRAWN_POINTS = 5000  # longer curves are thinned to their peaks in each pixel
-MARKER_SIZES = {"dots": 8, "stems": 7, "crosses": 10, "locus": 2}
+MARKER_SIZES = {"dots": 8, "stems": 7, "crosses": 10, "rings": 8, "locus": 2}
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,25 @@ def _line_item(curve: Curve, colour: str, density: int) -> Any:
     return pg.PlotCurveItem(pen=pen, antialias=width == 1)
 
 
+def _points(curve: Curve) -> bytes:
+    return curve.x.tobytes() + curve.y.tobytes()
+
+
+def _scatter_item(style: Style, colour: str) -> Any:
+    pen, brush = (colour, None) if style == "rings" else (None, tint(colour, 110 if style == "locus" else 255))
+    symbol = "x" if style == "crosses" else "o"
+    return pg.ScatterPlotItem(symbol=symbol, size=MARKER_SIZES[style], pen=pen, brush=brush)
+
+
 class Trace:
     """The graphics items of a curve."""
 
-    def __init__(self, plot: Any, curve: Curve, series: int, x_scale: float) -> None:
-        self.curve, self.series, self._x_scale = curve, series, x_scale
+    def __init__(self, plot: Any, curve: Curve, series: int, across: AxisMap) -> None:
+        self.curve, self.series, self._across = curve, series, across
         self._line = self._markers = None
         colour, style = ink(curve, series), curve.style
         if style in MARKER_SIZES:
-            symbol = "x" if style == "crosses" else "o"
-            brush = tint(colour, 110 if style == "locus" else 255)
-            self._markers = pg.ScatterPlotItem(symbol=symbol, size=MARKER_SIZES[style], pen=None, brush=brush)
+            self._markers = _scatter_item(style, colour)
         if style == "stems" or style not in MARKER_SIZES:
             self._line = _line_item(curve, colour, max(1, round(plot.getViewWidget().devicePixelRatioF())))
         for item in self.items:
@@ -73,9 +82,14 @@ class Trace:
     def items(self) -> list[Any]:
         return [item for item in (self._line, self._markers) if item is not None]
 
+    def move(self, curve: Curve) -> None:
+        """Show the curve, unless it is a mask or a guide that has kept still."""
+        if curve.style not in ("guide", "limit") or _points(curve) != _points(self.curve):
+            self.show(curve)
+
     def show(self, curve: Curve) -> None:
         self.curve = curve
-        x, y = curve.x * self._x_scale, curve.y
+        x, y = self._across.plotted(curve.x), curve.y
         if self._markers is not None:
             drawn = np.isfinite(y)
             self._markers.setData(x[drawn], y[drawn])

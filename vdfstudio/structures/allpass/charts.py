@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from vdfstudio.charts.zeros import unit_circle
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, ChartSet, Curve, Page
 from vdfstudio.structures.allpass.filter import AllpassFilter
@@ -18,17 +19,16 @@ AXIS_ROOM = 1.06
 def poles_chart(spec: AllpassSpec, filter: AllpassFilter) -> Chart:
     locus = poles_at(filter, _tunings(spec, filter)).ravel()
     reach = AXIS_ROOM * max(1.0, float(np.abs(locus).max()))
-    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
     def moving(position: float) -> tuple[Curve, ...]:
         poles = poles_at(filter, np.array([spec.delta_at(position)]))[0]
-        return (Curve(poles.real, poles.imag, "crosses", "Poles"),)
+        return (Curve(poles.real, poles.imag, "crosses", "poles"),)
 
     return Chart(
         "Poles",
         Axis("Real part", -reach, reach),
         Axis("Imaginary part", -reach, reach),
-        (Curve(circle.real, circle.imag, "guide"), Curve(locus.real, locus.imag, "locus", "Over all p")),
+        (unit_circle(), Curve(locus.real, locus.imag, "locus", "over all p")),
         moving,
         equal_scales=True,
     )
@@ -37,7 +37,7 @@ def poles_chart(spec: AllpassSpec, filter: AllpassFilter) -> Chart:
 def pole_radius_chart(spec: AllpassSpec, filter: AllpassFilter) -> Chart:
     p = np.union1d(_tunings(spec, filter), [largest_radius(filter, spec.tuning)[1], np.clip(0, *spec.tuning)])
     radii = radius_at(filter, p)
-    limit = Curve(np.array(spec.tuning), np.full(2, spec.pole_radius_limit), "limit", "Limit")
+    limit = Curve(np.array(spec.tuning), np.full(2, spec.pole_radius_limit), "limit", "limit")
 
     def moving(position: float) -> tuple[Curve, ...]:
         here = np.array([spec.delta_at(position)])
@@ -61,12 +61,13 @@ def _tunings(spec: AllpassSpec, filter: AllpassFilter) -> Array:
     return np.clip(roots * np.abs(roots), low, high)
 
 
+PAGES = (
+    Page("Response", (("group_delay",), ("delay_error", "phase_error"))),
+    Page("Phase", (("phase",), ("phase_delay", "error"))),
+    Page("Error map", (("delay_error_map",),)),
+    Page("Impulse", (("impulse",), ("step",))),
+    Page("Poles", (("poles", "zeros"), ("pole_radius",))),
+)
 CHARTS = ChartSet[AllpassSpec, AllpassFilter](
-    pages=(
-        Page("Response", (("group_delay",), ("delay_error", "phase_error"))),
-        Page("Error map", (("delay_error_map",),)),
-        Page("Poles", (("poles", "pole_radius"),)),
-        Page("Impulse", (("impulse",), ("error",))),
-    ),
-    builders={"poles": poles_chart, "pole_radius": pole_radius_chart},
+    pages=lambda spec, filter: PAGES, builders={"poles": poles_chart, "pole_radius": pole_radius_chart}
 )

@@ -8,13 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from vdfstudio.charts.ranges import extent, rounded_axis
-from vdfstudio.charts.sampling import Slice
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, ChartSet, Curve, DataTable, Page, frequency_axis
 from vdfstudio.core.discrete_spec import MAX_BITS
 from vdfstudio.core.filter import superscript
 from vdfstudio.core.hardware_spec import HardwareSpec
-from vdfstudio.core.units import decibel_text, decibels
+from vdfstudio.core.units import decibel_text
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.response.amplitude import sampled_amplitude
 from vdfstudio.structures.frm.response.layout import FrmPoint
@@ -62,17 +61,6 @@ def _lines(title: str, unit: str, frequency: Array, values: Mapping[str, Array])
 
 def _gain_chart(title: str, responses: Mapping[str, Array]) -> Chart:
     return _lines(title, "Gain", *_amplitudes(responses))
-
-
-def passband_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
-    band = next(band for band in spec.bands_at(0.5) if band.gain)
-    part, ripple = Slice(*filter.transfer(0.0), spec.bands_at(0.5), filter.delay), spec.passband_ripple
-    inside = (part.frequency >= band.low) & (part.frequency <= band.high)
-    levels, ends = decibels(np.array([1 - ripple, 1 + ripple])), np.array([band.low, band.high])
-    response = Curve(part.frequency[inside], part.magnitude_db[inside])
-    limits = (Curve(ends, levels[[0, 0]], "limit", "limit"), Curve(ends, levels[[1, 1]], "limit"))
-    axis = rounded_axis("dB", *extent([response.y, levels]))
-    return Chart("Passband", frequency_axis(band.low, band.high), axis, (*limits, response))
 
 
 def shaping_chart(spec: FrmSpec, filter: FrmFilter) -> Chart:
@@ -136,15 +124,16 @@ def rounding_table(spec: FrmSpec, filter: FrmFilter) -> DataTable:
     )
 
 
+PAGES = (
+    Page("Response", (("magnitude",), ("passband", "error"))),
+    Page("Subfilters", (("shaping", "masks"), ("branches", "sensitivity"))),
+    Page("Impulse", (("impulse", "step"), ("phase", "group_delay"))),
+    Page("Zeros", (("zeros",),)),
+    Page("Word lengths", (("nodes", "noise"), ("rounding",))),
+)
 CHARTS = ChartSet[FrmSpec, FrmFilter](
-    pages=(
-        Page("Response", (("magnitude",), ("passband", "error"))),
-        Page("Subfilters", (("shaping", "masks"), ("branches", "impulse"))),
-        Page("Sensitivity", (("sensitivity", "rounding"),)),
-        Page("Word lengths", (("nodes",), ("noise",))),
-    ),
+    pages=lambda spec, filter: PAGES,
     builders={
-        "passband": passband_chart,
         "shaping": shaping_chart,
         "masks": masks_chart,
         "branches": branches_chart,
