@@ -62,7 +62,7 @@ class BarePlots:
             plot.setRange(view.plot.viewRect(), padding=0)
             for _, trace in view.traces():
                 self.curves.append(plot.plot(pen=pg.mkPen(width=1), antialias=True, connect="finite"))
-                traces.append((trace, view.x_scale))
+                traces.append((trace, view.across.factor))
         for position in positions:
             window.workspace.set_position(position)
             self.frames.append([(trace.curve, scale) for trace, scale in traces])

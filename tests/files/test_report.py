@@ -9,6 +9,7 @@ from PySide6.QtGui import QImage
 
 from tests.hardware.designs import CORNERS
 from tests.signals.designs import designed, discrete
+from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Axis, Chart, Curve
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.report import write_report
@@ -62,8 +63,10 @@ def test_a_report_has_the_spec_figures_plots_coefficients_and_cost(reported, nam
     assert rows["Adders"][0] == str(build_core(design).adders)
     assert {repr(value) for row in design.filter.rows for value in row.values.tolist()} <= cells
     assert {str(round(value * 2**12)) for row in design.discrete.rows for value in row.values} <= cells
-    charts = {key for part in design.structure.pages for row in part.rows for key in row}
-    assert len(page.texts["figcaption"]) == len(charts)
+    titles = page.texts["figcaption"]
+    assert len(titles) == len(set(titles))
+    assert {"Phase", "Step response", "Zeros"} <= set(titles)
+    assert ("Group delay" in titles) == (name != "frm")  # flat by construction
 
 
 @pytest.mark.parametrize(
@@ -77,7 +80,7 @@ def test_a_report_needs_no_other_file_and_draws_only_numbers(reported, make):
     assert all(link.startswith("data:image/png") for link in links)
     assert not re.search(r"url\(|@import|&#", page.texts["style"][0])
     paths = [attributes["d"] for tag, attributes in page.tags if tag == "path"]
-    assert paths and all(re.fullmatch(r"[-MLVmlhv\d. ]*", path) for path in paths)
+    assert paths and all(re.fullmatch(r"[-MLVmlhva\d. ]*", path) for path in paths)
 
 
 def test_a_name_with_markup_appears_as_text(reported):
@@ -96,7 +99,8 @@ def test_a_filter_that_has_no_core_still_has_a_report(reported):
 def test_curves_land_on_their_ticks_and_keep_gaps_and_narrow_peaks():
     gapped = Curve(np.linspace(0, 1, 5), np.array([-40, -20, np.nan, 0, 0]))
     spike = Curve(np.linspace(0, 1, 100_001), np.where(np.arange(100_001) == 50_001, 0.0, -40.0))
-    drawing = draw(Chart("", Axis("f", 0, 1, True), Axis("dB", -40, 0), (gapped, spike)), designed("audio"))
+    audio = Subject.delivered(designed("audio"))
+    drawing = draw(Chart("", Axis("f", 0, 1, True), Axis("dB", -40, 0), (gapped, spike)), audio)
     assert (
         drawing.strokes[0].data
         == f"M0.0 {HEIGHT:.1f}L{WIDTH / 4} {HEIGHT / 2}M{WIDTH * 0.75} 0.0L{WIDTH:.1f} 0.0"

@@ -12,6 +12,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox
 
 from tests.gui.driving import PATIENCE_MS, field, ink_pixels, settle, type_into
 from tests.specs import delay_spec, linear_interpolator
+from vdfstudio.charts.catalog import pages_of
+from vdfstudio.charts.subject import Subject
 from vdfstudio.files.examples import load_example
 from vdfstudio.files.project import load_project
 from vdfstudio.gui.entry import Need
@@ -168,7 +170,7 @@ def test_the_gallery_designs_other_structures_and_every_page_draws(qtbot, window
     design = window.workspace.design
     assert design.spec == load_example(name)
     assert window.tuning.slider.isVisible() == design.delivered.is_tunable
-    for page in design.structure.pages:
+    for page in pages_of(Subject.delivered(design)):
         views = window.tabs.show_tab(page.title).views.values()
         QApplication.processEvents()
         for view in views:

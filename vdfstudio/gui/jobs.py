@@ -11,7 +11,6 @@ from vdfstudio.charts.readings import Pins
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Chart, Curve
 from vdfstudio.core.design import Design
-from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.workflow.designing import design, quantize

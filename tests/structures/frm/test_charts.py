@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.structures.frm.reference import EDGES, PRINTED, frm_spec, paper_design, upsampled, zero_phase
-from vdfstudio.charts.catalog import build_panel
+from vdfstudio.charts.catalog import build_panel, pages_of
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Chart
 from vdfstudio.structures.frm.filter import FrmFilter
@@ -18,7 +18,7 @@ def panel(key):
 )
 def test_every_page_builds_for_odd_filters(filter):
     result = adopt(frm_spec(EDGES), filter)
-    for key in (key for page in result.structure.pages for row in page.rows for key in row):
+    for key in (key for page in pages_of(Subject.delivered(result)) for row in page.rows for key in row):
         built = build_panel(key, Subject.delivered(result))
         if isinstance(built, Chart):
             assert -np.inf < built.y.low < built.y.high < np.inf
@@ -43,10 +43,12 @@ def test_sensitivity_components_peak_as_in_section_vi():
 
 
 def test_passband_zoom_touches_its_limits():
-    lower, upper, response = panel("passband").fixed
-    assert (response.x[0], response.x[-1]) == (0, 0.6)
-    assert (response.y.min(), response.y.max()) == pytest.approx((lower.y[0], upper.y[0]), rel=0.01)
-    assert upper.y[0] == pytest.approx(0.0864, abs=1e-4)
+    chart = panel("passband")
+    mask, response = chart.moving(0.5)
+    assert (chart.x.low, chart.x.high) == (0, 0.6)
+    for extreme in (np.nanmin, np.nanmax):
+        assert extreme(response.y) == pytest.approx(extreme(mask.y), rel=0.01)
+    assert np.nanmax(mask.y) == pytest.approx(0.0864, abs=1e-4)
 
 
 def test_tables_show_the_papers_figures():

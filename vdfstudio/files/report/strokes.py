@@ -10,7 +10,12 @@ from vdfstudio.core.chart import Style
 MAX_POINTS = 2000  # a longer line is thinned to its extremes, about two to a pixel
 FAR_PIXELS = 10_000  # well outside the plot, and inside what any viewer can draw
 # Each is drawn from its point. A step of no length shows as a dot, through the stroke's round cap.
-MARKS = {"dots": "h0", "locus": "h0", "crosses": "m-3.5 -3.5l7 7m0 -7l-7 7", "rings": "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0 -6 0"}
+MARKS = {
+    "dots": "h0",
+    "locus": "h0",
+    "crosses": "m-3.5 -3.5l7 7m0 -7l-7 7",
+    "rings": "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0 -6 0",
+}
 
 
 def path_data(style: Style, x: Array, y: Array, zero: float) -> str:

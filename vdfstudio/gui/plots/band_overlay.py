@@ -19,6 +19,7 @@ from vdfstudio.gui.workspace import Workspace
 SHADE_HEIGHT = 1000  # dB either way: past any plot's range
 SHADE_ALPHA = 24
 DRAG_STEPS = 200  # at least, across the visible frequencies; dragged values are round numbers
+FINEST_STEP = 1e-9  # of Nyquist
 EDGE_TIP = (
     "Drag to move this edge over the whole range of δ.\nWith Shift, only the nearest point of its law moves."
 )
@@ -37,7 +38,7 @@ class BandOverlay(QObject):
         entry = self._workspace.current
         spec = entry.last_valid_spec if entry else None
         bands = spec.bands_at(self._workspace.position) if spec else ()
-        if (drawn := (bands, self._view.x_scale, colours())) != self._drawn:
+        if (drawn := (bands, self._view.across, colours())) != self._drawn:
             self._drawn = drawn
             self._draw_shades(bands)
             self._draw_edges(bands)
@@ -51,9 +52,9 @@ class BandOverlay(QObject):
             shade.setZValue(-200)
             self._view.plot.addItem(shade, ignoreBounds=True)
             self._shades.append(shade)
-        scale = self._view.x_scale
         for shade, band in zip(self._shades, bands, strict=True):
-            shade.setRect(band.low * scale, -SHADE_HEIGHT, (band.high - band.low) * scale, 2 * SHADE_HEIGHT)
+            left, right = map(self._view.across.place, (band.low, band.high))
+            shade.setRect(left, -SHADE_HEIGHT, right - left, 2 * SHADE_HEIGHT)
             shade.setBrush(tint(colours().good if band.gain else colours().bad, SHADE_ALPHA))
 
     def _draw_edges(self, bands: tuple[Band, ...]) -> None:
@@ -67,7 +68,7 @@ class BandOverlay(QObject):
                 line.setPen(pg.mkPen(colours().muted))
                 line.setHoverPen(pg.mkPen(colours().accent, width=3))
             if not line.moving:
-                line.setPos(place * self._view.x_scale)
+                line.setPos(self._view.across.place(place))
 
     def _new_edge(self, path: KeyPath) -> Any:
         line = pg.InfiniteLine(angle=90, movable=True)
@@ -83,10 +84,13 @@ class BandOverlay(QObject):
         entry = self._workspace.current
         if entry is None or entry.spec is None:
             return
-        per_plotted = entry.spec.nyquist / self._view.x_scale
         left, right = self._view.plot.viewRange()[0]
-        digits = -math.floor(math.log10((right - left) * per_plotted / DRAG_STEPS))
-        changes = {path: self._moved(value_at(entry.table, path), plotted * per_plotted, digits)}
+        frequency, next_step = (
+            self._view.across.value_at(place) * entry.spec.nyquist
+            for place in (plotted, plotted + (right - left) / DRAG_STEPS)
+        )
+        digits = -math.floor(math.log10(max(next_step - frequency, FINEST_STEP * entry.spec.nyquist)))
+        changes = {path: self._moved(value_at(entry.table, path), frequency, digits)}
         if (
             Entry(entry.id, with_values(entry.table, changes)).spec is not None
         ):  # edges stop at their neighbours

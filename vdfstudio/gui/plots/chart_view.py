@@ -15,9 +15,9 @@ from vdfstudio.charts.readings import Reading, Spot, reading_at
 from vdfstudio.charts.scales import AxisMap
 from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
 from vdfstudio.gui.plots.axes import PlotAxis
+from vdfstudio.gui.plots.crosshair import Crosshair
 from vdfstudio.gui.plots.legend import legend_markup
 from vdfstudio.gui.plots.markers import Markers
-from vdfstudio.gui.plots.crosshair import Crosshair
 from vdfstudio.gui.plots.saving import PlotSaver, data_rows
 from vdfstudio.gui.plots.traces import Layer, Trace
 from vdfstudio.gui.theme import colours
@@ -51,7 +51,9 @@ class ChartView(QFrame):
         self.plot = self.canvas.getPlotItem()
         self._title, self._legend, self._header = PlainLabel(), QLabel(), QHBoxLayout()
         self._crosshair = Crosshair(self.canvas, lambda point: self._read(self._spot(point)).text)
-        self.markers = Markers(self.plot.vb, self._read, lambda spot: QPointF(self.across.place(spot[0]), spot[1]))
+        self.markers = Markers(
+            self.plot.vb, self._read, lambda spot: QPointF(self.across.place(spot[0]), spot[1])
+        )
         self.saver = PlotSaver(self, self.canvas, lambda: data_rows(self.panel, self.traces(), self.across))
         self._build()
         self._paint_theme()
