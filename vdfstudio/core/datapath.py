@@ -39,7 +39,7 @@ class DelayLine:
 class Stage:
     """gain · Σₗ uˡ Σ coefficients[l] · taps, over all its delay lines.
 
-    A line's source is `INPUT` or an earlier stage. Only the last stage may be tuned or feed itself.
+    A line's source is an input or an earlier stage. Only the last stage may be tuned or feed itself.
     With K `segments`, u from −1 to 1 picks segment s = min(⌊K(u+1)/2⌋, K−1), which takes v = K(u+1) − 2s − 1.
     """
 
@@ -101,6 +101,8 @@ class Datapath:
     """The last stage is the output. A fractional delay that can resample has a `sweep`.
 
     `folded_stages` is the same filter in a form that suits shared multipliers, where there is a better one.
+    `inputs` are taken together, each from −1 to 1. A datapath that `holds` has one stage and no feedback, and
+    its delay lines keep a sample only where they are told to. A resampler's has its `conversion`, f_out / f_in.
     """
 
     stages: tuple[Stage, ...]
@@ -109,6 +111,9 @@ class Datapath:
     sweep: DelaySweep | None = None
     advice: CircuitAdvice = CircuitAdvice()
     folded_stages: tuple[Stage, ...] = ()
+    inputs: tuple[str, ...] = (INPUT,)
+    holds: bool = False
+    conversion: float | None = None
 
     @property
     def output(self) -> Stage:
