@@ -3,6 +3,7 @@ import numpy as np
 from tests.hardware.designs import lagrange
 from tests.signals.designs import designed, discrete
 from vdfstudio.workflow.comparing import comparison_table, multipliers
+from vdfstudio.workflow.hardware import build_core
 
 
 def test_unlike_designs_share_rows_where_they_can():
@@ -20,6 +21,19 @@ def test_unlike_designs_share_rows_where_they_can():
     decibels = farrow.metrics["peak_error_db"], 20 * np.log10(np.abs(errors).max())
     assert rows["Peak error"] == [*(f"−{-value:.2f} dB" for value in decibels), "–"]
     assert rows["Pole radius"] == ["–", f"{allpass.metrics['pole_radius']:.4f}", "–"]
+
+
+def test_the_method_the_cost_and_the_bands_figures_are_compared():
+    farrow, frm = discrete("delay"), designed("frm")
+    rows = {label: cells for label, *cells in comparison_table([farrow, frm, lagrange()]).rows}
+    assert rows["Method"] == [f"minimax, {farrow.spec.discrete.method}", frm.spec.criterion, "imported"]
+    assert rows["Non-zero coefficients"][:2] == [str(np.count_nonzero(farrow.discrete.coefficients) // 2), "24"]
+    assert rows["Adders in the core"][:2] == [str(build_core(farrow).adders), "–"]
+    assert rows["Multipliers in the core"][0] == "3"  # Horner's rule on four rows
+    assert rows["Phase-delay error"][0].endswith("samples")
+    deviation, leak = frm.metrics["passband_ripple"], frm.metrics["stopband_ripple"]
+    assert rows["Passband ripple"][1] == f"{20 * np.log10((1 + deviation) / (1 - deviation)):.4g} dB p-p"
+    assert rows["Stopband attenuation"][:2] == ["–", f"{-20 * np.log10(leak):.2f} dB"]
 
 
 def test_no_designs_give_no_rows():

@@ -137,12 +137,19 @@ def test_structures_share_one_measure_of_error():
 
 @pytest.mark.parametrize(
     ("name", "absent"),
-    [("delay", []), ("allpass", []), ("low-pass", ["structures"]), ("frm", ["peak", "structures"])],
+    [
+        ("delay", []),
+        ("allpass", ["nonzero"]),
+        ("low-pass", ["structures"]),
+        ("frm", ["peak", "nonzero", "structures"]),
+    ],
 )
 def test_each_sweep_on_offer_has_defaults(name, absent):
     for base in (designed(name), discrete(name)):
         assert kinds_for(base) == [
-            kind for kind in ("size", "peak", "terms", "bits", "adders", "structures") if kind not in absent
+            kind
+            for kind in ("size", "peak", "nonzero", "terms", "bits", "adders", "structures")
+            if kind not in absent
         ]
         assert all(make_plan(base, kind).empty.planned >= 6 for kind in kinds_for(base))
 
@@ -188,13 +195,15 @@ def test_a_linear_error_is_drawn_in_decibels():
     ("name", "arguments", "message"),
     [
         ("delay", ["sise"], "did you mean 'size'"),
-        ("frm", ["peak"], "does not apply to this design; use one of size, terms"),
+        ("frm", ["peak"], "as it has no least-squares criterion; use one of size, terms"),
         ("delay", ["size", [4.5]], "values: holds 4.5; give whole numbers"),
         ("delay", ["size", [4], [99]], "series: holds 99; give whole numbers from 1 to 16"),
         ("delay", ["size", range(1, 400), [2, 3]], "the limit is 500"),
         ("delay", ["bits", []], "values: must hold from 1"),
         ("delay", ["terms", ["many"]], "must be a list of numbers"),
         ("delay", ["terms", [9], [2]], "series: does not apply"),
+        ("delay", ["nonzero", [300]], "keep them within ±200"),
+        ("allpass", ["nonzero"], "only a matrix of FIR subfilters can be pruned"),
         ("delay", ["peak", [2]], "inside 0 to 1"),
         ("allpass", ["peak", None, [4]], "series: does not apply"),
     ],

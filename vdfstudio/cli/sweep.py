@@ -105,6 +105,8 @@ def _print(result: Sweep) -> None:
     for name, metric, level in (*levels, ("Full precision", result.y, result.bound)):
         if level is not None:
             print(f"{name}: {metric.label.lower()} {metric.text(level)}")
+    if result.remark:
+        print(result.remark)
     for point in result.failures:
         warn(f"{point.series}, {point.setting} failed: {point.problem}")
     if not result.is_complete:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic
 
 from vdfstudio.core.filter import FilterT
+from vdfstudio.core.metric import Metric
 from vdfstudio.core.spec import SpecT
 
 Changes = dict[str, Any]  # keys of a spec; None removes one
@@ -25,13 +26,18 @@ class Dimension:
 
 @dataclass(frozen=True)
 class PeakTrade:
-    """How to get from least squares to minimax: `limit_key` bounds the metric `peak` under `criterion`."""
+    """How to get from least squares to minimax: `limit_key` bounds the metric `peak` under `criterion`.
+
+    Without a `limit_key` the spec's tolerances bound it, and are eased together.
+    """
 
     peak: str
     squared: str
-    limit_key: str
+    limit_key: str | None
     criterion: str
     has_free_delay: bool = False  # so that there can be a curve for each of several delays
+    # Where least squares does not minimise the metric `squared`: what it does, and its value for a filter.
+    weighted: tuple[Metric, Callable[[Any, Any], float]] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ class SweepProfile(ABC, Generic[SpecT, FilterT]):
     criteria: ClassVar[Mapping[str, str]]
     baselines: ClassVar[tuple[str, ...]] = ()  # criteria that are swept as they are
     implied_limits: ClassVar[Mapping[str, float]] = {}
-    peak_trade: ClassVar[PeakTrade | None] = None
+    can_prune: ClassVar[bool] = False
     rules_tied_to_bits: ClassVar[tuple[str, ...]] = ()
     delay_families: ClassVar[tuple[DelayFamily, ...]] = ()
 
@@ -78,10 +84,22 @@ class SweepProfile(ABC, Generic[SpecT, FilterT]):
 
     @abstractmethod
     def resized(self, spec: SpecT, filter: FilterT, length: int, depth: int) -> Changes:
-        """What makes the spec ask for this size."""
+        """What makes the spec ask for this size, with every coefficient free."""
+
+    def sized_by_limits(self, spec: SpecT, filter: FilterT, metrics: Mapping[str, float]) -> Changes:
+        """Where it `can_prune`: what leaves the size to be chosen by the spec's limits."""
+        return {}
+
+    def peak_trade(self, spec: SpecT) -> PeakTrade | None:
+        """None where there is no criterion between least squares and minimax."""
+        return None
 
     def delayed(self, spec: SpecT, filter: FilterT, delay: float) -> Changes:
         """What moves the total delay at mid-range to `delay` samples, where it is free."""
+        return {}
+
+    def band_figures(self, metrics: Mapping[str, float]) -> dict[Metric, float]:
+        """Ripple and attenuation in the terms by which designs compare, where its own metrics are others."""
         return {}
 
     def peak_error_limit_db(self, spec: SpecT) -> float | None:

@@ -22,7 +22,6 @@ class SweepControls(QWidget):
         self._design: Design | None = None
         self.kind = QComboBox()
         self.kind.setAccessibleName("Sweep")
-        self.kind.setToolTip("The trade-off to compute.")
         self.kind.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.values, self.series, self.run = QLineEdit(), QLineEdit(), QPushButton("Run")
         self.run.setToolTip(plain_tip("Compute the curves around the selected design. Stop keeps the points."))
@@ -45,7 +44,18 @@ class SweepControls(QWidget):
                 self.kind.addItem(KINDS[name].label, name)
                 self.kind.setItemData(index, plain_tip(KINDS[name].description), Qt.ItemDataRole.ToolTipRole)
             self.kind.setCurrentIndex(max(self.kind.findData(chosen), 0))
+        absent = [kind for name, kind in KINDS.items() if names and name not in names]
+        reasons = [f"“{kind.label}” does not apply, as {kind.obstacle(design)}." for kind in absent if design]
+        self.kind.setToolTip(plain_tip("\n".join(["The trade-off to compute.", *reasons])))
         self._describe_fields()
+
+    def show_request(self, request: Request | None) -> None:
+        """Set the fields to those of the sweep on show; with none, they are cleared."""
+        if request is not None and (index := self.kind.findData(request.kind)) >= 0:
+            self.kind.setCurrentIndex(index)
+        lists = (request.values, request.series) if request else (None, None)
+        for field, numbers in zip((self.values, self.series), lists, strict=True):
+            field.setText(" ".join(f"{number:.12g}" for number in numbers or ()))
 
     def request(self) -> Request | None:
         """Raises `InputError` for a list that cannot be read."""

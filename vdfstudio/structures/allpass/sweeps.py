@@ -34,7 +34,6 @@ class AllpassSweeps(SweepProfile[AllpassSpec, AllpassFilter]):
     depth = Dimension("Degree", "degree {}", MAX_DEGREE)
     criteria: ClassVar[Mapping[str, str]] = {"peak_delay_error": "minimax", "peak_phase_error": "minimax-phase"}
     baselines = ("linearised", "reweighted")
-    peak_trade = PeakTrade("peak_delay_error", "rms_delay_error_percent", "delay_peak_limit", "least-squares")
     delay_families = (DelayFamily("All-pass", "order {}", _delay_keys, _degrees),)
 
     def size(self, filter: AllpassFilter) -> tuple[int, int]:
@@ -42,6 +41,9 @@ class AllpassSweeps(SweepProfile[AllpassSpec, AllpassFilter]):
 
     def resized(self, spec: AllpassSpec, filter: AllpassFilter, length: int, depth: int) -> Changes:
         return {"order": length, "degree": depth}
+
+    def peak_trade(self, spec: AllpassSpec) -> PeakTrade:
+        return PeakTrade("peak_delay_error", "rms_delay_error_percent", "delay_peak_limit", "least-squares")
 
     def peak_error_limit_db(self, spec: AllpassSpec) -> float | None:
         return None if spec.phase_peak_limit is None else chord_db(spec.phase_peak_limit)

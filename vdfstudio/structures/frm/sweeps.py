@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
+from vdfstudio.core.metric import Metric
 from vdfstudio.core.sweeps import Changes, Dimension, SweepProfile
+from vdfstudio.core.tolerances import ATTENUATION, RIPPLE, ripple_db
+from vdfstudio.core.units import decibels
 from vdfstudio.structures.frm.filter import FrmFilter
 from vdfstudio.structures.frm.spec import FrmSpec
 
@@ -28,3 +31,9 @@ class FrmSweeps(SweepProfile[FrmSpec, FrmFilter]):
         masks = (max(taps + growth, 2 - depth % 2) for taps in filter.lengths[1:])
         factor = filter.factor if filter.factor > 1 else None
         return {"factor": factor, "lengths": [length, *masks], "mask_parity": None, "criterion": "minimax"}
+
+    def band_figures(self, metrics: Mapping[str, float]) -> dict[Metric, float]:
+        return {
+            RIPPLE: ripple_db(metrics["passband_ripple"]),
+            ATTENUATION: -decibels(metrics["stopband_ripple"]),
+        }

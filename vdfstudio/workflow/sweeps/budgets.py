@@ -38,6 +38,13 @@ OWN_SHARES = (0.5, 0.6, 0.72, 0.85, 1.0, 1.2, 1.45, 1.75)
 ROUNDED_SHARES = tuple(np.geomspace(0.2, 0.75, 8))
 
 
+def adders_obstacle(base: Design) -> str:
+    is_folded = base.spec.hardware is not None and base.spec.hardware.is_folded
+    if is_folded or base.filter.segments > 1:
+        return f"a {'folded core' if is_folded else 'core with segments'} has multipliers in place of adders"
+    return ""
+
+
 def plan_bits(base: Design, values: Values, series: Values) -> SweepPlan:
     rules: Changes = _rules(base, series) | dict.fromkeys(base.structure.sweeps.rules_tied_to_bits)
     offered = [rules["bits"] + step for step in BIT_STEPS if 1 <= rules["bits"] + step <= MAX_BITS]

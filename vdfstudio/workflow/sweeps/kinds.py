@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import suggestion
-from vdfstudio.workflow.sweeps import budgets, peak, size, structures
+from vdfstudio.workflow.sweeps import budgets, nonzero, peak, size, structures
 from vdfstudio.workflow.sweeps.plan import SweepPlan, Values
 
 
@@ -22,7 +22,7 @@ class Kind:
     series: str
     plan: Callable[[Design, Values, Values], SweepPlan]
     field_names: Callable[[Design], tuple[str, str]]  # the same two in a word, for one design
-    applies: Callable[[Design], bool] = lambda design: True
+    obstacle: Callable[[Design], str] = lambda design: ""  # why it does not apply; empty where it does
 
 
 KINDS = {
@@ -41,7 +41,16 @@ KINDS = {
         "Total delays of a Farrow filter at the middle of its range",
         peak.plan,
         peak.field_names,
-        peak.applies,
+        peak.obstacle,
+    ),
+    "nonzero": Kind(
+        "Error against coefficients",
+        "The non-zero coefficients of the pruned filter and of the smallest full matrix, at several limits.",
+        "Changes of the design's limits in dB; a negative one tightens them",
+        "",
+        nonzero.plan,
+        lambda design: ("Limits ± dB", ""),
+        nonzero.obstacle,
     ),
     "terms": Kind(
         "Error against terms",
@@ -66,6 +75,7 @@ KINDS = {
         "",
         budgets.plan_adders,
         lambda design: ("Terms", ""),
+        budgets.adders_obstacle,
     ),
     "structures": Kind(
         "Lagrange, Farrow, all-pass",
@@ -74,7 +84,7 @@ KINDS = {
         "",
         structures.plan,
         lambda design: ("Taps", ""),
-        structures.applies,
+        structures.obstacle,
     ),
 }
 
@@ -82,7 +92,7 @@ KINDS = {
 def kinds_for(design: Design) -> list[str]:
     """None without bands, since there is then no error to measure."""
     has_bands = bool(design.spec.bands_at(0.5))
-    return [name for name, kind in KINDS.items() if has_bands and kind.applies(design)]
+    return [name for name, kind in KINDS.items() if has_bands and not kind.obstacle(design)]
 
 
 def check_kind(name: str) -> None:
@@ -95,5 +105,6 @@ def make_plan(design: Design, name: str, values: Values = None, series: Values =
     if not (offered := kinds_for(design)):
         raise InputError("is missing, so there is no error to sweep; import the filter with a spec", "band")
     if name not in offered:
-        raise InputError(f"'{name}' does not apply to this design; use one of {', '.join(offered)}", "kind")
+        cause = f"'{name}' does not apply to this design, as {KINDS[name].obstacle(design)}"
+        raise InputError(f"{cause}; use one of {', '.join(offered)}", "kind")
     return KINDS[name].plan(design, values, series)

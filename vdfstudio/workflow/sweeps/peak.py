@@ -3,13 +3,14 @@ peak constraints)."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, SolverError
+from vdfstudio.core.filter import Filter
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.sweeps import Changes, PeakTrade
 from vdfstudio.workflow.sweeps.plan import (
@@ -18,9 +19,11 @@ from vdfstudio.workflow.sweeps.plan import (
     Values,
     check_count,
     finite_numbers,
+    full_matrix_remark,
     metric_of,
     point_name,
     redesigned,
+    shifted,
     with_spec,
 )
 from vdfstudio.workflow.sweeps.result import Point, Sweep
@@ -32,26 +35,30 @@ DELAY_STEP_SHARE = 0.1  # of the delay of a symmetric filter
 LEAST_SQUARES, MINIMAX = "least squares", "minimax"
 
 
-def applies(base: Design) -> bool:
-    return base.structure.sweeps.peak_trade is not None
+def obstacle(base: Design) -> str:
+    return "" if base.structure.sweeps.peak_trade(base.spec) else "it has no least-squares criterion"
 
 
 def field_names(base: Design) -> tuple[str, str]:
-    trade = base.structure.sweeps.peak_trade
+    trade = base.structure.sweeps.peak_trade(base.spec)
     return "Fractions", "Delays" if trade and trade.has_free_delay else ""
 
 
 def plan(base: Design, values: Values, series: Values) -> SweepPlan:
-    trade = base.structure.sweeps.peak_trade
+    trade = base.structure.sweeps.peak_trade(base.spec)
     assert trade is not None
     fractions = FRACTIONS if values is None else _checked_fractions(values)
     curves = _curves(base, trade, series)
 
-    def job(name: str, rank: int, setting: str, changes: Changes) -> PointJob:
-        changes = curves[name] | changes | {"name": point_name(base, *([name] * (len(curves) > 1)), setting)}
+    def job(name: str, rank: int, setting: str, criterion: str, limit: float | None = None) -> PointJob:
+        words = [name, setting] if len(curves) > 1 else [setting]
+        changes = curves[name] | {"criterion": criterion, "name": point_name(base, *words)}
+        make = partial(_designed, base.spec, changes, trade.limit_key, limit)
+        y = partial(_of_filter, trade.weighted[1]) if trade.weighted else metric_of(trade.squared)
+        # A point with eased tolerances is drawn against those of the design.
+        easing = limit if limit and trade.limit_key is None else 0.0
         place = list(curves).index(name), rank
-        make = partial(_designed, base.spec, changes, trade.limit_key)
-        return PointJob(place, name, setting, make, metric_of(trade.peak), metric_of(trade.squared))
+        return PointJob(place, name, setting, make, shifted(metric_of(trade.peak), easing), shifted(y, easing))
 
     def between(done: Point, points: Sequence[Point]) -> list[PointJob]:
         ends = {
@@ -63,10 +70,11 @@ def plan(base: Design, values: Values, series: Values) -> SweepPlan:
         for rank, fraction in enumerate(fractions, 1):
             limit = lowest + fraction * (highest - lowest)
             setting = f"peak ≤ {peak.text(limit)}" if np.isfinite(limit) else f"peak limit {rank}"
-            jobs.append(job(done.series, rank, setting, {"criterion": trade.criterion, trade.limit_key: limit}))
+            jobs.append(job(done.series, rank, setting, trade.criterion, limit))
         return jobs
 
-    peak, squared = base.structure.metric(trade.peak), base.structure.metric(trade.squared)
+    peak = base.structure.metric(trade.peak)
+    squared = trade.weighted[0] if trade.weighted else base.structure.metric(trade.squared)
     ends = ((0, MINIMAX, "minimax"), (len(fractions) + 1, LEAST_SQUARES, "least-squares"))
     empty = Sweep(
         f"{squared.label} against {peak.label.lower()}",
@@ -75,22 +83,26 @@ def plan(base: Design, values: Values, series: Values) -> SweepPlan:
         tuple(curves),
         check_count(len(curves) * (len(fractions) + 2)),
         x_limit=base.spec.limits().get(trade.peak),
+        remark=full_matrix_remark(base),
     )
-    jobs = [job(name, rank, setting, {"criterion": word}) for name in curves for rank, setting, word in ends]
+    jobs = [job(name, rank, setting, word) for name in curves for rank, setting, word in ends]
     return SweepPlan(empty, jobs, between)
 
 
-def _designed(spec: Spec, changes: Changes, limit_key: str) -> Design:
+def _of_filter(measure: Callable[[Spec, Filter], float], design: Design) -> float:
+    return measure(design.spec, design.filter)
+
+
+def _designed(spec: Spec, changes: Changes, limit_key: str | None, limit: float | None) -> Design:
     """An end of the curve is designed without the spec's peak limit. Minimax, which that cannot change,
     is then held to it again."""
-    if (limit := changes.get(limit_key)) is not None and not np.isfinite(limit):
+    if limit is not None and not np.isfinite(limit):
         raise SolverError("an end of this curve failed, so there is no limit to try")
-    design = redesigned(spec, {limit_key: None} | changes)
-    return (
-        with_spec(design, **{limit_key: getattr(spec, limit_key)})
-        if changes["criterion"] == MINIMAX
-        else design
-    )
+    if limit_key is None:
+        return redesigned(spec, changes, limit or 0.0)
+    design = redesigned(spec, changes | {limit_key: limit})
+    is_minimax = changes["criterion"] == MINIMAX
+    return with_spec(design, **{limit_key: getattr(spec, limit_key)}) if is_minimax else design
 
 
 def _checked_fractions(values: Sequence[float]) -> Sequence[float]:

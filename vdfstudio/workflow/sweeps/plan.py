@@ -13,6 +13,7 @@ from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.sweeps import Changes
+from vdfstudio.core.units import amplitude_of
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.workflow.designing import design_ideal
 from vdfstudio.workflow.registry import make_spec
@@ -71,6 +72,14 @@ def _metric(key: str, design: Design) -> float:
     return design.metrics[key]
 
 
+def shifted(measure: Measure, by: float) -> Measure:
+    return partial(_shifted, measure, by)
+
+
+def _shifted(measure: Measure, by: float, design: Design) -> float:
+    return measure(design) + by
+
+
 def nearest_design(spec: Spec, progress: Progress[Design] = SILENT) -> Design:
     """The full-precision design; the nearest miss, where the limits cannot be met."""
     try:
@@ -81,8 +90,15 @@ def nearest_design(spec: Spec, progress: Progress[Design] = SILENT) -> Design:
         return error.best
 
 
-def redesigned(spec: Spec, changes: Changes) -> Design:
-    return nearest_design(make_spec(spec.to_table() | changes | {"discrete": None}))
+def redesigned(spec: Spec, changes: Changes, easing_db: float = 0.0) -> Design:
+    """The full-precision design of the changed spec, with its limits on the error raised by `easing_db`."""
+    changed = make_spec(spec.to_table() | changes | {"discrete": None})
+    return nearest_design(changed.with_margin(amplitude_of(easing_db)) if easing_db else changed)
+
+
+def full_matrix_remark(base: Design) -> str:
+    """For the sweeps that design at a given size."""
+    return "These points are not pruned." if getattr(base.spec, "prune", False) else ""
 
 
 def with_spec(design: Design, **changes: object) -> Design:

@@ -44,6 +44,7 @@ class Sweep:
         x_limit: Its limit on x, or None.
         bound: The y of the full-precision filter, in a sweep of discrete ones; else None.
         points: In the order of the plan, whichever finished first.
+        remark: A sentence on how the points differ from the design, where they do; else empty.
     """
 
     title: str
@@ -55,6 +56,7 @@ class Sweep:
     x_limit: float | None = None
     bound: float | None = None
     points: tuple[Point, ...] = ()
+    remark: str = ""
 
     @property
     def is_complete(self) -> bool:

@@ -33,10 +33,11 @@ def sweep(
 
     Args:
         base: A design, or a spec, which is first designed at full precision.
-        kind: "size", "peak", "terms", "bits", "adders" or "structures".
+        kind: "size", "peak", "nonzero", "terms", "bits", "adders" or "structures".
         values: The settings along a curve; by default a range around the design. They are taps or orders for
-            "size"; fractions of the way from minimax to least squares for "peak"; budgets of terms for "terms"
-            and "adders"; fraction bits for "bits"; and FIR taps for "structures".
+            "size"; fractions of the way from minimax to least squares for "peak"; changes of the limits in dB
+            for "nonzero"; budgets of terms for "terms" and "adders"; fraction bits for "bits"; and FIR taps
+            for "structures".
         series: The settings of the curves: subfilters, degrees or mask taps for "size", and a Farrow filter's
             total delays in samples for "peak". The other kinds take none.
         executor: Computes the points, and is left open. By default, a process on each core does.

@@ -12,6 +12,7 @@ from vdfstudio.workflow.sweeps.plan import (
     SweepPlan,
     Values,
     check_count,
+    full_matrix_remark,
     metric_of,
     point_name,
     redesigned,
@@ -57,6 +58,7 @@ def plan(base: Design, values: Values, series: Values) -> SweepPlan:
         tuple(_worded(profile.depth, depth) for depth in depths),
         planned,
         limits.get(error),
+        remark=full_matrix_remark(base),
     )
     return SweepPlan(empty, [job(length, depth) for length in lengths for depth in depths])
 

@@ -39,8 +39,9 @@ def task_of(base: Design) -> DelayTask | None:
     return DelayTask(float(f"{bands[0][0][1] * spec.nyquist:.12g}"), round(span, 12), spec.sample_rate)
 
 
-def applies(base: Design) -> bool:
-    return task_of(base) is not None
+def obstacle(base: Design) -> str:
+    is_delay = bool(base.structure.sweeps.delay_families) and task_of(base) is not None
+    return "" if is_delay else "it compares fractional delays over one band from 0"
 
 
 def plan(base: Design, values: Values, series: Values) -> SweepPlan:
