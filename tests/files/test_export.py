@@ -13,6 +13,7 @@ import pytest
 from numpy.polynomial import polynomial
 from scipy.io import loadmat
 
+import vdfstudio
 from tests.files.samples import STRUCTURES, saved_design
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.export import FORMATS, ExportOptions, export, export_files
@@ -222,3 +223,11 @@ def test_bad_requests_write_nothing(design, tmp_path, format, options, message):
     with pytest.raises(InputError, match=message):
         export(design, format, tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_fir2_gives_unequal_subfilters_a_file_each(tmp_path):
+    """Intel's FIR II takes only banks of one length in a file."""
+    design = vdfstudio.design(vdfstudio.load_example("frm-low-sensitivity").replace(criterion="separate"))
+    whole, *singles = vdfstudio.export(design, "fir2", tmp_path)
+    assert [np.loadtxt(path, delimiter=",").shape for path in singles] == [(45,), (27,), (19,)]
+    assert all(path.name in whole.read_text("utf-8") for path in singles)

@@ -62,6 +62,9 @@ def row_order(source: ExportSource, descending: bool = False) -> str:
     """The rows by name, and the order of the taps in each."""
     rows = source.filter.rows[:: -1 if descending else 1]
     first = rows[0].first_index
+    if (segments := source.filter.segments) > 1:
+        names = f"{len(rows)} subfilters in {segments} segments, from {rows[0].name} to {rows[-1].name}"
+        return f"{names}; taps from n = {first}, newest sample first"
     return f"{', '.join(row.name for row in rows)}; taps from n = {first}, newest sample first"
 
 

@@ -31,12 +31,23 @@ def write_csv(source: ExportSource) -> Files:
 
 
 def write_fir2(source: ExportSource) -> Files:
-    integers = source.is_discrete
+    """The core wants the banks of one file equally long, so unequal subfilters also get a file each."""
+    integers, rows = source.is_discrete, source.filter.rows
     scale = word_scale(source) if integers else GAIN_INCLUDED
-    lines = about(source, f"one bank for each of {row_order(source)}", scale)
-    header = commented(source, "#", lines, source.record(integers=integers, has_gain=not integers))
     banks = [", ".join(map(positional, row)) for row in bare_rows(source, integers)]
-    return {f"{source.stem}_fir2.txt": text_of([*header, *banks])}
+    layout = f"one bank for each of {row_order(source)}"
+    singles: Files = {}
+    if len({len(row.values) for row in rows}) > 1:
+        for row, values, bank in zip(rows, bare_rows(source, integers), banks, strict=True):
+            lines = about(source, f"one bank, which is {row.name} of {row_order(source)}", scale)
+            header = commented(source, "#", lines, source.whole_record(np.array(values)))
+            singles[f"{source.stem}_fir2_{row.name}.txt"] = text_of([*header, bank])
+        layout += (
+            f". They differ in length, which FIR II refuses: load {', '.join(singles)}, each in its own core"
+        )
+    record = source.record(integers=integers, has_gain=not integers)
+    header = commented(source, "#", about(source, layout, scale), record)
+    return {f"{source.stem}_fir2.txt": text_of([*header, *banks]), **singles}
 
 
 def bare_rows(source: ExportSource, integers: bool) -> Sequence[Sequence[float]]:

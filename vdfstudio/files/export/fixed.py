@@ -9,7 +9,6 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.files.export.about import GAIN_INCLUDED, about
 from vdfstudio.files.export.delimited import csv_text
 from vdfstudio.files.export.source import ExportSource, Files
-from vdfstudio.files.record import Record, digest_of
 from vdfstudio.structures.farrow.spec import MAX_TAPS
 
 MAX_TABLE_VALUES = 250_000
@@ -30,7 +29,7 @@ def write_taps(source: ExportSource) -> Files:
         layout = "the numerator b and then the denominator a in powers of 1/z from 0"
         table = np.array([numerator, denominator])
     is_plain_fir = table.shape[1] == 1 and len(table) <= MAX_TAPS  # reads back as such, with no record
-    record = None if is_plain_fir else _record(source, table)
+    record = None if is_plain_fir else source.whole_record(table)
     text = csv_text(source, about(source, layout, GAIN_INCLUDED, setting), record, table.tolist())
     return {f"{source.stem}_taps.csv": text}
 
@@ -46,7 +45,7 @@ def write_polyphase(source: ExportSource) -> Files:
         what = {"": "taps", "_b": "numerator", "_a": "denominator"}[ending]
         layout = f"row k holds the {what} of phase k of {phases} in order of delay (newest sample first)"
         lines = about(source, layout, GAIN_INCLUDED, setting)
-        text = csv_text(source, lines, _record(source, table), table.tolist())
+        text = csv_text(source, lines, source.whole_record(table), table.tolist())
         files[f"{source.stem}_polyphase{ending}.csv"] = text
     return files
 
@@ -75,9 +74,3 @@ def _branches(source: ExportSource, phases: int) -> tuple[dict[str, Array], list
         f"Total delay: {source.design.delay():.12g} samples at the filter's own rate.",
     ]
     return {"": table}, setting
-
-
-def _record(source: ExportSource, table: Array) -> Record:
-    """The filter cannot be recovered from such a table exactly, so the record holds it whole."""
-    whole = {"shapes": {}, "settings": source.filter.to_table(), "digest": digest_of(table)}
-    return source.record().model_copy(update=whole)

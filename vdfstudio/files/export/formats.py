@@ -11,7 +11,16 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.table import suggestion
 from vdfstudio.files.atomic import write_files
-from vdfstudio.files.export import c_header, containers, delimited, fixed, matlab, memories, packages
+from vdfstudio.files.export import (
+    c_header,
+    containers,
+    delimited,
+    fixed,
+    matlab,
+    matlab_farrow,
+    memories,
+    packages,
+)
 from vdfstudio.files.export.options import ExportOptions
 from vdfstudio.files.export.source import ExportSource, Files
 from vdfstudio.files.spec_file import spec_text
@@ -74,6 +83,13 @@ _KNOWN = (
         _reals("mat", "MATLAB .mat", "Named arrays for MATLAB's load.", containers.write_mat), is_slow=True
     ),
     _reals("m", "MATLAB function", "A function that gives b and a at any δ.", matlab.write_m),
+    _reals(
+        "matlab-farrow",
+        "MATLAB Farrow matrix",
+        "Descending powers of d from 0 to 1, as MATLAB's Farrow filters take them, as CSV.",
+        matlab_farrow.write_matlab_farrow,
+        "comments",
+    ),
     _reals("c-header", "C header", "Constant arrays for C or C++.", c_header.write_c_header),
     _reals(
         "taps", "Taps at one δ", "The plain filter at one tuning, as CSV.", fixed.write_taps, "tune", "comments"
@@ -156,10 +172,10 @@ def export(design: Design, format: str, folder: str | Path, **options: object) -
 
     Args:
         design: Its discrete filter is written where it has one, else the full-precision one.
-        format: Coefficients as "csv", "json", "npz", "mat", "m", "c-header", "coe" or "fir2"; fixed filters
-            as "taps" or "polyphase"; the filter in C as "c-float"; or the "spec". These need a discrete
-            filter: the words as "mif", "readmemh", "verilog-package" or "vhdl-package", and the core as
-            "verilog", "vhdl" or bit-true "c".
+        format: Coefficients as "csv", "json", "npz", "mat", "m", "c-header", "coe" or "fir2"; the matrix
+            in MATLAB's convention as "matlab-farrow"; fixed filters as "taps" or "polyphase"; the filter in C
+            as "c-float"; or the "spec". These need a discrete filter: the words as "mif", "readmemh",
+            "verilog-package" or "vhdl-package", and the core as "verilog", "vhdl" or bit-true "c".
         folder: It is made if need be. Files of the same names in it are replaced.
         **options: Each applies only to the formats named.
 
@@ -171,8 +187,8 @@ def export(design: Design, format: str, folder: str | Path, **options: object) -
             - radix: "decimal", "hex" or "binary" ("coe", "mif").
             - tune: δ, in the unit of the spec's `tuning`; mid-range by default ("taps").
             - phases: Rows of the table, 32 by default ("polyphase").
-            - comments: False leaves bare numbers ("csv", "taps", "polyphase", "coe", "mif", "fir2",
-              "readmemh").
+            - comments: False leaves bare numbers ("csv", "matlab-farrow", "taps", "polyphase", "coe",
+              "mif", "fir2", "readmemh").
 
     Returns:
         The paths written, the main file first.

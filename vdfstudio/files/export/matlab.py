@@ -33,12 +33,27 @@ def _evaluation(source: ExportSource) -> list[str]:
         return [*_side(source, "b", numerator), *_side(source, "a", denominator)]
     low, high = spec.tuning_range
     first, last = (float(spec.variable_at(position)) for position in (0.0, 1.0))
-    numerator, denominator = map(_trimmed, source.filter.polynomials())
-    return [
+    position = [
         f"position = (tune - ({low!r})) / {high - low!r};",
         "if ~isscalar(tune) || ~(abs(position - 0.5) <= 0.5 + 1e-9)",
         f"    error('tune must be one value from {low:g} to {high:g}');",
         "end",
+    ]
+    if (segments := source.filter.segments) > 1:
+        rows = len(source.filter.rows) // segments
+        return [
+            *position,
+            f"segment = max(min(floor({segments} * position), {segments - 1}), 0);",
+            f"variable = 2 * ({segments} * position - segment) - 1;",
+            "",
+            "% A segment's row k + 1 multiplies variable^k.",
+            f"piece = stored.coefficients({rows} * segment + (1:{rows}), :);",
+            f"b = stored.gain * (variable .^ (0:{rows - 1})) * piece;",
+            "a = 1;",
+        ]
+    numerator, denominator = map(_trimmed, source.filter.polynomials())
+    return [
+        *position,
         f"variable = {first!r} + {last - first!r} * position;",
         "",
         "% Row k + 1 multiplies variable^k.",

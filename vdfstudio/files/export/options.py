@@ -19,11 +19,9 @@ class ExportOptions(Table):
     ideal: bool = key(
         False, "Full precision", "Write the full-precision filter, though the design has a discrete one."
     )
-    orientation: Orientation = key(
-        "rows", "Subfilters in", "Whether each subfilter is a row or, as in MATLAB, a column."
-    )
+    orientation: Orientation = key("rows", "Subfilters in", "Whether each subfilter is a row or a column.")
     powers: Powers = key(
-        "ascending", "Powers", "Whether the lowest power comes first or, as in MATLAB, the highest."
+        "ascending", "Powers", "Whether the lowest power of the variable comes first, or the highest."
     )
     values: Literal["real", "integer"] = key(
         "real", "Values", "Real numbers with the gain included, or the integer words without it."

@@ -13,9 +13,10 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.files.export.options import ExportOptions
-from vdfstudio.files.record import Record
+from vdfstudio.files.record import Record, digest_of
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, WordFormat
 from vdfstudio.hardware.backends.names import legal_identifier
+from vdfstudio.polynomial.filter import PolynomialFilter
 
 Files = dict[str, str | bytes]
 
@@ -84,6 +85,19 @@ class ExportSource:
 
     def integer_rows(self) -> dict[str, list[int]]:
         return {row.name: self.words.codes(row.values).tolist() for row in self.filter.rows}
+
+    def polynomial_pieces(self) -> list[tuple[tuple[Array, Array], list[float]]]:
+        """For each segment: b and a in ascending powers of its variable, and that variable at its two ends."""
+        filter = self.filter
+        if isinstance(filter, PolynomialFilter) and filter.segments > 1:
+            return [((filter.gain * piece, np.ones((1, 1))), [-1.0, 1.0]) for piece in filter.pieces]
+        numerator, denominator = filter.polynomials()
+        return [((numerator, denominator), [float(self.design.spec.variable_at(end)) for end in (0.0, 1.0)])]
+
+    def whole_record(self, table: Array) -> Record:
+        """For a computed table, from which the filter cannot be recovered exactly: it holds the filter."""
+        whole = {"shapes": {}, "settings": self.filter.to_table(), "digest": digest_of(table)}
+        return self.record().model_copy(update=whole)
 
     def record(self, *, integers: bool = False, scalars_in_file: bool = False, **layout: Any) -> Record:
         in_file = self.fields if scalars_in_file else self.arrays
