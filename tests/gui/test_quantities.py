@@ -23,7 +23,7 @@ from vdfstudio.gui.editors.quantities import parse_numbers, value_text
         ("0,2; 0,4", "", [0.2, 0.4]),
         ("-0,5 0,5", "", [-0.5, 0.5]),
         ("60 dB", "stopband ripple", [0.001]),
-        ("1 dB", "passband ripple", [10**0.05 - 1]),
+        ("1 dB", "passband ripple", [(10**0.05 - 1) / (10**0.05 + 1)]),  # peak to peak
     ],
 )
 def test_numbers_as_people_type_them(typed, unit, values):
@@ -36,7 +36,8 @@ def test_numbers_as_people_type_them(typed, unit, values):
         ("48,000", "Hz", "thousands"),
         ("48 000", "Hz", "thousands"),
         ("6.5 kHz", FREQUENCY, "sample rate"),
-        ("5 mHz", "Hz", "not a unit"),
+        ("5 mHz", "Hz", "takes a frequency such as 4800"),
+        ("44.1k", "", "takes a plain number, not '44.1k'"),
         ("nan", "", "not a number"),
         ("1/0", "", "not finite"),
     ],

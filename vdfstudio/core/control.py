@@ -24,6 +24,7 @@ class Control:
     unit: str
     first: float
     last: float
+    is_tuning: bool = True  # false where the slider moves only a test signal
 
     def value_at(self, position: float) -> float:
         return self.first + (self.last - self.first) * position

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -16,6 +16,9 @@ from vdfstudio.core.table import Table, key, nested_table, tidy_name
 
 class Task(Table):
     """The `[task]` table. A spec keeps it beside the keys that it sets, for as long as the two agree."""
+
+    # Every key of the spec that a task of any kind sets.
+    spec_key_names: ClassVar[tuple[str, ...]]
 
     @abstractmethod
     def spec_keys(self, sample_rate: float | None) -> dict[str, Any]:
@@ -42,6 +45,18 @@ class TaskSpec(Spec):
             del table["task"]  # a copy was given other bands or limits
         return table
 
+    def as_written(self) -> dict[str, Any]:
+        """The table without what the task sets, so that editing the task in a file is enough."""
+        table = self.to_table()
+        if self.task is None or "task" not in table:
+            return table
+        implied = self.task.spec_keys(self.sample_rate) | self.task.suggested_keys(table)
+        return {
+            name: value
+            for name, value in table.items()
+            if name not in implied or not agrees(value, implied[name])
+        }
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed, as `restated` changes them."""
         before = self.to_table()
@@ -56,19 +71,34 @@ class TaskSpec(Spec):
         """
         table = dict(after)
         try:
-            task = cls._task_of(table)
-            if task is None:
+            if (task := cls._task_of(table)) is None:
                 return table
-            if all(table.get(name) == before.get(name) for name in ("task", "sample_rate")):
-                if _contradiction(table, task.spec_keys(_rate(table))):
-                    task = task.fitted_to(table)
-                    if task is None or _changed_beside_the_bands(before, table, task):
-                        return {name: value for name, value in table.items() if name != "task"}
-                    table["task"] = task.to_table()
+            is_task_edited = any(table.get(name) != before.get(name) for name in ("task", "sample_rate"))
+            if is_task_edited:
+                table |= cls._suggested_anew(task, before, table)
+            elif _contradiction(table, task.spec_keys(_rate(table))):
+                task = task.fitted_to(table)
+                if task is None or _changed_beside_the_bands(before, table, task):
+                    return {name: value for name, value in table.items() if name != "task"}
+                table["task"] = task.to_table()
             table |= task.spec_keys(_rate(table))
         except InputError:  # validation will say what is wrong with the task
-            return table
+            return dict(after)
         return {name: value for name, value in table.items() if value is not None}
+
+    @classmethod
+    def _suggested_anew(cls, task: Task, before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+        """The edited task's suggestions, but for keys that the user chose."""
+        try:
+            old_task = cls._task_of(before)
+            old = old_task.suggested_keys(before) if old_task else {}
+        except InputError:
+            old = dict(before)
+        return {
+            name: value
+            for name, value in task.suggested_keys(after).items()
+            if after.get(name) == old.get(name)
+        }
 
     @classmethod
     def _task_of(cls, table: Mapping[str, Any]) -> Task | None:

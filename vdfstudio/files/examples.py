@@ -11,6 +11,9 @@ from vdfstudio.core.spec import Spec
 from vdfstudio.core.table import suggestion
 from vdfstudio.files.spec_file import load_spec
 
+# The gallery offers the first two. The third has the everyday jobs at a fixed size, stated by band tables.
+GROUPS = ("tasks", "papers", "tables")
+
 
 @dataclass(frozen=True)
 class Example:
@@ -36,9 +39,7 @@ class Example:
 
 
 def examples() -> dict[str, Example]:
-    paths = (
-        path for group in ("tasks", "papers") for path in sorted(resource("examples", group).glob("*.toml"))
-    )
+    paths = (path for group in GROUPS for path in sorted(resource("examples", group).glob("*.toml")))
     return {example.name: example for example in map(Example, paths)}
 
 

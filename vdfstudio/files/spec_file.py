@@ -11,6 +11,7 @@ import tomli_w
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Spec
+from vdfstudio.core.task import TaskSpec
 from vdfstudio.files.atomic import write_file
 from vdfstudio.files.text import GROUPED, MEGABYTE, errors_in, plain_signs, read_text, shortened
 from vdfstudio.workflow.registry import make_spec
@@ -48,7 +49,7 @@ def parse_spec(text: str) -> Spec:
 
 
 def spec_text(spec: Spec) -> str:
-    return tomli_w.dumps(spec.to_table())
+    return tomli_w.dumps(spec.as_written() if isinstance(spec, TaskSpec) else spec.to_table())
 
 
 def save_spec(path: str | Path, spec: Spec) -> None:

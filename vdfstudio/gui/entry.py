@@ -14,6 +14,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.spec import KeyPath, Spec
 from vdfstudio.core.structure import Structure
+from vdfstudio.core.task import TaskSpec
 from vdfstudio.workflow.registry import STRUCTURES, make_spec
 
 
@@ -53,7 +54,11 @@ def with_values(table: Mapping[str, Any], changes: Mapping[KeyPath, Any]) -> dic
 
 def _filter_keys(spec: Spec) -> Spec:
     """The part of a spec that decides the full-precision filter."""
-    return spec.model_copy(update={"name": None, "hardware": None, "discrete": None})
+    return spec.model_copy(update={"name": None, "hardware": None, "discrete": None} | _no_task(spec))
+
+
+def _no_task(spec: Spec) -> dict[str, None]:
+    return {"task": None} if isinstance(spec, TaskSpec) else {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,8 @@ class Entry:
     id: int
     table: Mapping[str, Any]
     design: Design | None = None
+    # The rules and the design from before discrete coefficients were switched off.
+    shelved: tuple[Mapping[str, Any], Design | None] | None = None
 
     @property
     def structure(self) -> Structure[Any, Any]:
@@ -106,6 +113,21 @@ class Entry:
     @property
     def is_stale(self) -> bool:
         return self.need is not Need.NOTHING
+
+    def edited(self, changes: Mapping[KeyPath, Any]) -> Entry:
+        """With other values of some keys; None removes one. A task and its bands follow each other."""
+        table, model = with_values(self.table, changes), self.structure.spec_type
+        return replace(self, table=model.restated(self.table, table) if issubclass(model, TaskSpec) else table)
+
+    def without_discrete(self) -> Entry:
+        return replace(self.edited({("discrete",): None}), shelved=(self.table["discrete"], self.design))
+
+    def with_discrete(self, suggested: Mapping[str, Any]) -> Entry:
+        """With the rules that it last had, and their result if the full-precision filter is still the same."""
+        rules, design = self.shelved or (suggested, None)
+        is_current = design is not None and self.design is not None and design.filter == self.design.filter
+        entry = replace(self.edited({("discrete",): dict(rules)}), shelved=None)
+        return replace(entry, design=design) if is_current else entry
 
     def settled(self) -> Entry:
         """With the changes that take no computing, such as a new name, carried over to the design."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import (
@@ -23,14 +25,18 @@ from vdfstudio.gui.widgets.labels import PlainLabel
 GROUPS = {"tasks": "Start from a task", "papers": "Or from a paper's example"}
 NAME_ROLE, DESCRIPTION_ROLE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.AccessibleDescriptionRole
 PADDING = 5
-COLUMN_CHARACTERS = 62
+SCROLL_ROOM = 20  # a wrapping list keeps this much free for a scroll bar
+CARD_CHARACTERS, CARDS_IN_A_COLUMN = 56, 9
 
 
 class _CardDelegate(QStyledItemDelegate):
     """A bold title over a description of up to two lines."""
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
-        return QSize(0, 3 * option.fontMetrics.height() + 2 * PADDING)
+        return QSize(
+            CARD_CHARACTERS * option.fontMetrics.averageCharWidth(),
+            3 * option.fontMetrics.height() + 2 * PADDING,
+        )
 
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -74,8 +80,6 @@ class Gallery(QDialog):
         first.setCurrentRow(0)
         first.setFocus()
         self._chosen: str = first.item(0).data(NAME_ROLE)
-        width = len(GROUPS) * COLUMN_CHARACTERS * self.fontMetrics().averageCharWidth()
-        self.resize(width, min(first.sizeHintForRow(0) * first.count() + 90, parent.height() - 40))
 
     def spec(self) -> Spec:
         return self._examples[self._chosen].spec()
@@ -89,6 +93,13 @@ class Gallery(QDialog):
                 item = QListWidgetItem(example.spec().name or name, cards)
                 item.setData(NAME_ROLE, name)
                 item.setData(DESCRIPTION_ROLE, example.description)
+        # A long list goes on in a second column, so that every card is in sight.
+        cards.setWrapping(True)
+        card, frame = cards.sizeHintForIndex(cards.model().index(0, 0)), 2 * cards.frameWidth() + 2
+        columns = math.ceil(cards.count() / CARDS_IN_A_COLUMN)
+        cards.setFixedSize(
+            columns * card.width() + frame, CARDS_IN_A_COLUMN * card.height() + frame + SCROLL_ROOM
+        )
         cards.itemSelectionChanged.connect(lambda: self._choose(cards))
         cards.itemDoubleClicked.connect(self.accept)
         return cards

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +14,7 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import KeyPath, Spec
 from vdfstudio.files.project import Draft, Project
-from vdfstudio.gui.entry import Entry, with_values
+from vdfstudio.gui.entry import Entry
 from vdfstudio.gui.history import History
 from vdfstudio.workflow.registry import STRUCTURES
 
@@ -132,7 +133,9 @@ class Workspace(QObject):
         entry = Entry(next(self._numbers), table, design)
         taken = {other.name for other in self.entries}
         if entry.name in taken:
-            names = (f"{entry.name[:190]} {number}" for number in itertools.count(2))
+            stem = re.sub(r" \d+$", "", entry.name)  # a copy of "Name 2" is "Name 3"
+            stem = stem if stem in taken else entry.name
+            names = (f"{stem[:190]} {number}" for number in itertools.count(2))
             entry = replace(entry, table={**table, "name": next(n for n in names if n not in taken)})
         self._push((*self.entries, entry.settled()), entry.id, "new design")
 
@@ -148,8 +151,14 @@ class Workspace(QObject):
 
     def edit(self, changes: Mapping[KeyPath, Any], gesture: object = None) -> None:
         """Change keys of the current spec; None removes one. Edits of one gesture undo together."""
-        if (entry := self.current) is not None and (table := with_values(entry.table, changes)) != entry.table:
-            self._push(self._with(replace(entry, table=table).settled()), entry.id, "spec change", gesture)
+        if (entry := self.current) is not None and (edited := entry.edited(changes)).table != entry.table:
+            self._push(self._with(edited.settled()), entry.id, "spec change", gesture)
+
+    def set_discrete(self, on: bool, suggested_rules: Mapping[str, Any]) -> None:
+        """Switch discrete coefficients on or off. Off keeps the rules and their result for the next on."""
+        if (entry := self.current) is not None and on != ("discrete" in entry.table):
+            changed = entry.with_discrete(suggested_rules) if on else entry.without_discrete()
+            self._push(self._with(changed.settled()), entry.id, "spec change")
 
     def end_gesture(self) -> None:
         self._history.end_gesture()

@@ -12,9 +12,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import KeyPath
 from vdfstudio.core.table import FREQUENCY, choices, key_name, presentation
+from vdfstudio.files.published import published_method
+from vdfstudio.gui.editors.band_limits import gain_changes
 from vdfstudio.gui.editors.quantities import HERTZ, parse_number, parse_numbers, value_text
 from vdfstudio.gui.editors.sample_rate import SAMPLE_RATE, rate_changes
-from vdfstudio.gui.entry import value_at
+from vdfstudio.gui.entry import Entry, value_at
 from vdfstudio.gui.theme import colours
 from vdfstudio.gui.widgets.labels import plain_tip
 from vdfstudio.gui.workspace import Workspace
@@ -120,8 +122,14 @@ class TextField(QLineEdit):
         except InputError:
             value = self.text()
         self._shown = (entry.id, value, self.unit)
-        changes = rate_changes(entry, value) if self.path == SAMPLE_RATE else {self.path: value}
-        self._workspace.edit(changes, gesture=(entry.id, self.path))
+        self._workspace.edit(self._changes(entry, value), gesture=(entry.id, self.path))
+
+    def _changes(self, entry: Entry, value: Any) -> dict[KeyPath, Any]:
+        if self.path == SAMPLE_RATE:
+            return rate_changes(entry, value)
+        if self.path[-1] == "gain" and (band := value_at(entry.table, self.path[:-1])):
+            return gain_changes(self.path, band, value)
+        return {self.path: value}
 
     def _parse(self, text: str) -> Any:
         if not text.strip():
@@ -147,7 +155,7 @@ class ChoiceField(QComboBox):
         super().__init__()
         self._workspace, self.path, self._default = workspace, path, info.default
         for word in choices(info):
-            self.addItem(word.replace("-", " ").capitalize(), word)
+            self.addItem(word, word)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.currentIndexChanged.connect(lambda: workspace.edit({path: self.currentData()}))
@@ -155,8 +163,15 @@ class ChoiceField(QComboBox):
     def refresh(self) -> None:
         entry = self._workspace.current
         self.blockSignals(True)
+        self._mark(published_method(entry.last_valid_spec, self.path) if entry else None)
         self.setCurrentIndex(self.findData((entry and value_at(entry.table, self.path)) or self._default))
         self.blockSignals(False)
+
+    def _mark(self, papers_choice: str | None) -> None:
+        for index in range(self.count()):
+            word = self.itemData(index)
+            mark = " (the paper's)" if word == papers_choice else ""
+            self.setItemText(index, word.replace("-", " ").capitalize() + mark)
 
     def problem(self, error: InputError | None) -> str | None:
         return error.problem if error and error.key == key_name(self.path) else None
@@ -194,8 +209,10 @@ def describe(widget: QWidget, path: KeyPath, info: FieldInfo) -> None:
     hint = ""
     if tuple in _leaf_types(info.annotation) and _accepts_scalar(info.annotation):
         hint = "\nType one value, or 'a to b' for one that follows the tuning; 'a; b; c' gives a curve."
+    elif tuple in _leaf_types(info.annotation) and presentation(info).unit == FREQUENCY:
+        hint = "\nType the two ends, such as 2k to 8k."
     elif "ripple" in presentation(info).unit:
-        hint = "\nType a linear value, or one in dB such as 0.1 dB or 60 dB."
+        hint = "\nType a linear value, or one in dB such as 0.1 dB (peak to peak) or 60 dB."
     widget.setObjectName(key_name(path))
     widget.setAccessibleName(info.title or "")
     widget.setToolTip(plain_tip(f"{info.description}{hint}\nIn a spec file: {key_name(path)}"))

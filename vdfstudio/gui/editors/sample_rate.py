@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from vdfstudio.core.spec import KeyPath
-from vdfstudio.core.table import FREQUENCY, Table, listed_table, presentation
+from vdfstudio.core.table import FREQUENCY, Table, listed_table, nested_table, presentation
 from vdfstudio.gui.entry import Entry
 
 SAMPLE_RATE: KeyPath = ("sample_rate",)
@@ -46,5 +46,7 @@ def _frequencies(model: type[Table], table: Mapping[str, Any], path: KeyPath) ->
         if item_model := listed_table(info):
             for index, item in enumerate(table.get(name, ())):
                 yield from _frequencies(item_model, item, (*path, name, index))
+        elif (nested := nested_table(info)) and isinstance(table.get(name), Mapping):
+            yield from _frequencies(nested, table[name], (*path, name))
         elif presentation(info).unit == FREQUENCY and name in table:
             yield (*path, name), table[name]

@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 
 from vdfstudio.core.spec import KeyPath
 from vdfstudio.core.table import FREQUENCY, Table, listed_table, nested_table, presentation
+from vdfstudio.core.task import Task
 from vdfstudio.gui.editors.band_table import BandTable
 from vdfstudio.gui.editors.fields import Field, FlagField, TextField, make_field
-from vdfstudio.gui.editors.quantities import PASSBAND_RIPPLE, STOPBAND_RIPPLE, ripple_in_decibels
+from vdfstudio.gui.editors.quantities import PASSBAND_RIPPLE, STOPBAND_RIPPLE, named_problem, ripple_in_decibels
 from vdfstudio.gui.editors.wording import window_sentence
 from vdfstudio.gui.entry import value_at
 from vdfstudio.gui.widgets.labels import PlainLabel
@@ -21,20 +22,33 @@ from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.workspace import Workspace
 
 COLUMNS = 3  # label, field, unit
+TASK = "task"
+HEADING = ("name", "sample_rate")  # the keys above a task's
 
 
 @dataclass
 class _Line:
-    name: str
-    info: FieldInfo
+    path: KeyPath
+    model: type[Table]  # that declares the key
     editor: Field | BandTable
     label: PlainLabel
     unit: PlainLabel
     problem: PlainLabel
 
+    @property
+    def name(self) -> str:
+        return str(self.path[-1])
+
+    @property
+    def info(self) -> FieldInfo:
+        return self.model.model_fields[self.name]
+
 
 class SpecForm(QWidget):
-    """Edits the top-level keys, or those of `section` ("discrete" or "hardware"), and follows the workspace."""
+    """Edits the top-level keys, or those of `section` ("discrete" or "hardware"), and follows the workspace.
+
+    A spec with a task opens on the task's keys, with the rest a click away.
+    """
 
     def __init__(self, workspace: Workspace, section: str | None = None) -> None:
         super().__init__()
@@ -44,7 +58,8 @@ class SpecForm(QWidget):
         self._lines: list[_Line] = []
         self._hidden: frozenset[str] = frozenset()
         self._body = QWidget()
-        self._more = QToolButton()
+        self._details = self._disclosure("Band table and size", "show_bands")
+        self._more = self._disclosure("More options", "more_options")
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
         workspace.changed.connect(self.refresh)
         self.refresh()
@@ -61,10 +76,21 @@ class SpecForm(QWidget):
             model = nested_table(model.model_fields[str(self._path[0])])
         if model is not self._model:
             self._rebuild(model)
-        table = (value_at(entry.table, self._path) if entry else None) or {}
-        self._more.setArrowType(Qt.ArrowType.DownArrow if self._more.isChecked() else Qt.ArrowType.RightArrow)
+        for button in (self._details, self._more):
+            button.setArrowType(Qt.ArrowType.DownArrow if button.isChecked() else Qt.ArrowType.RightArrow)
+        has_advanced = any(presentation(line.info).advanced for line in self._lines)
+        self._details.setVisible(self._has_task)
+        self._more.setVisible(has_advanced and not self._is_folded)
         for line in self._lines:
-            self._refresh_line(line, table)
+            self._refresh_line(line, (value_at(entry.table, line.path[:-1]) if entry else None) or {})
+
+    @property
+    def _has_task(self) -> bool:
+        return not self._path and (entry := self._workspace.current) is not None and TASK in entry.table
+
+    @property
+    def _is_folded(self) -> bool:
+        return self._has_task and not self._details.isChecked()
 
     def _refresh_line(self, line: _Line, table: dict[str, Any]) -> None:
         line.editor.refresh()
@@ -74,66 +100,84 @@ class SpecForm(QWidget):
         line.editor.setVisible(shown)
         line.label.setVisible(shown and is_labelled)
         line.unit.show_text(_unit_text(line, table.get(line.name)) if shown else "")
-        if problem and not problem.startswith(("'", "band ")):
-            problem = f"{line.info.title} {problem}" if _is_predicate(problem) else problem
+        if problem and not problem.startswith("band "):
+            problem = named_problem(line.info.title or line.name, problem)
         line.problem.show_text(window_sentence(problem, self._model or Table) if problem else "")
 
     def _applies(self, line: _Line, table: dict[str, Any]) -> bool:
-        assert self._model is not None
         shown = presentation(line.info)
-        if line.name in self._hidden or (shown.advanced and not self._more.isChecked()):
+        if line.name in self._hidden or (shown.advanced and (self._is_folded or not self._more.isChecked())):
             return False
-        defaults = self._model.model_fields
+        if self._is_folded and line.path[0] != TASK and not self._stays_beside_a_task(line, table):
+            return False
+        defaults = line.model.model_fields
         return all(
             table.get(key, defaults[key].default) in values for key, values in (shown.only_with or {}).items()
         )
 
+    def _stays_beside_a_task(self, line: _Line, table: dict[str, Any]) -> bool:
+        """The heading, each switch, and any choice that was made and that the task did not make."""
+        if line.name in HEADING or isinstance(line.editor, FlagField) or line.editor.hasFocus():
+            return True
+        task = nested_table(line.model.model_fields[TASK])
+        is_set_by_task = task is not None and issubclass(task, Task) and line.name in task.spec_key_names
+        return not is_set_by_task and table.get(line.name, line.info.default) != line.info.default
+
     def _rebuild(self, model: type[Table] | None) -> None:
-        self._model, self._lines = model, []
-        self._body.setParent(None)
-        self._body.deleteLater()
+        self._model, self._lines, old_body = model, [], self._body
         self._body = QWidget()
         grid = QGridLayout(self._body)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
-        fields = model.model_fields if model else {}
-        keys = [name for name, info in fields.items() if name != "structure" and not nested_table(info)]
-        advanced = [name for name in keys if presentation(fields[name]).advanced]
-        self._more = self._more_button(self._more.isChecked())
-        for name in keys:
-            if name not in advanced:
-                self._add_line(grid, name, fields[name])
-        if advanced:
-            grid.addWidget(self._more, grid.rowCount(), 0, 1, COLUMNS)
-        for name in advanced:
-            self._add_line(grid, name, fields[name])
+        self._add_lines(grid, model or Table)
+        old_body.setParent(None)
+        old_body.deleteLater()
         if (layout := self.layout()) is not None:
             layout.addWidget(self._body)
         follow_layout(self.window())
 
-    def _more_button(self, checked: bool) -> QToolButton:
-        button = QToolButton()
-        button.setText("More options")
+    def _add_lines(self, grid: QGridLayout, model: type[Table]) -> None:
+        fields = model.model_fields
+        keys = [name for name, info in fields.items() if not nested_table(info) and name != "structure"]
+        keys = [name for name in keys if name not in model.refused_keys]
+        advanced = [name for name in keys if presentation(fields[name]).advanced]
+        for name in (name for name in keys if name in HEADING):
+            self._add_line(grid, (*self._path, name), model)
+        if TASK in fields and (task := nested_table(fields[TASK])):
+            for name in (name for name in task.model_fields if name != "kind"):
+                self._add_line(grid, (TASK, name), task)
+        for button, names in (
+            (self._details, [name for name in keys if name not in advanced]),
+            (self._more, advanced),
+        ):
+            grid.addWidget(button, grid.rowCount(), 0, 1, COLUMNS)
+            for name in (name for name in names if name not in HEADING):
+                self._add_line(grid, (*self._path, name), model)
+
+    def _disclosure(self, text: str, name: str) -> QToolButton:
+        button = QToolButton(self._body, autoRaise=True)
+        button.setObjectName(name)
+        button.setText(text)
         button.setCheckable(True)
-        button.setChecked(checked)
-        button.setAutoRaise(True)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         button.toggled.connect(self.refresh)
         return button
 
-    def _add_line(self, grid: QGridLayout, name: str, info: FieldInfo) -> None:
+    def _add_line(self, grid: QGridLayout, path: KeyPath, model: type[Table]) -> None:
+        name = str(path[-1])
+        info = model.model_fields[name]
         item_model, row = listed_table(info), grid.rowCount()
         editor: Field | BandTable
         if item_model:
             editor = BandTable(self._workspace, name, item_model)
         else:
-            editor = make_field(self._workspace, (*self._path, name), info)
+            editor = make_field(self._workspace, path, info)
         label, unit = (
             PlainLabel(info.title or name, parent=self._body),
             PlainLabel("", "muted", parent=self._body),
         )
-        line = _Line(name, info, editor, label, unit, PlainLabel(tone="bad", wrap=True))
+        line = _Line(path, model, editor, label, unit, PlainLabel(tone="bad", wrap=True))
         label.setToolTip(editor.toolTip())
         label.setBuddy(editor)
         if isinstance(editor, BandTable | FlagField):
@@ -147,11 +191,6 @@ class SpecForm(QWidget):
                 grid.addWidget(editor, row, 1, 1, COLUMNS - 1)
         grid.addWidget(line.problem, row + 1, 0, 1, COLUMNS)
         self._lines.append(line)
-
-
-def _is_predicate(problem: str) -> bool:
-    """Whether the problem continues a sentence that starts with the key, as in "is too large"."""
-    return problem.split()[0] in ("is", "has", "must", "cannot", "equals", "reaches", "falls", "puts", "needs")
 
 
 def _unit_text(line: _Line, value: Any) -> str:

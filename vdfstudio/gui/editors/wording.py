@@ -9,7 +9,9 @@ from vdfstudio.core.table import Table, nested_table
 from vdfstudio.gui.widgets.labels import sentence
 
 # Keys of one word already read as prose.
-_KEY = re.compile(r"(?:(?:discrete|hardware)\.)?\b([a-z]+(?:_[a-z]+)+)\b|(?:discrete|hardware)\.([a-z]+)")
+_KEY = re.compile(
+    r"(?:(?:discrete|hardware|task)\.)?\b([a-z]+(?:_[a-z]+)+)\b|(?:discrete|hardware|task)\.([a-z]+)"
+)
 
 
 @cache

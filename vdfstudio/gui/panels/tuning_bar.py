@@ -1,17 +1,19 @@
-"""The δ slider, with play and the total delay."""
+"""The slider, which reads the cutoff, the centre, the delay or δ, with play and the total delay."""
 
 from __future__ import annotations
 
 import math
 import time
 
+import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSlider, QToolButton, QWidget
 
-from vdfstudio.charts.ranges import frequency_unit
+from vdfstudio.core.control import Control
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
-from vdfstudio.gui.editors.quantities import parse_number
+from vdfstudio.core.units import with_minus
+from vdfstudio.gui.editors.quantities import control_text, parse_control
 from vdfstudio.gui.theme import icon
 from vdfstudio.gui.widgets.labels import PlainLabel, sentence
 from vdfstudio.gui.workspace import Workspace
@@ -26,11 +28,12 @@ class TuningBar(QWidget):
         super().__init__()
         self._workspace = workspace
         self._sweep_origin = 0.0
+        self._control: Control | None = None
         self._frames = QTimer(self, interval=FRAME_MS)
         self._frames.timeout.connect(self._advance)
         self.play = QToolButton(autoRaise=True)
         self.play.setCheckable(True)
-        self.play.setToolTip("Sweep the tuning range (Ctrl+Space)")
+        self.play.setToolTip("Sweep the tuning range (Ctrl+P)")
         self.play.setAccessibleName("Play")
         self.play.toggled.connect(self._set_playing)
         self._symbol = PlainLabel()
@@ -44,11 +47,13 @@ class TuningBar(QWidget):
         self.slider.actionTriggered.connect(lambda: self.play.setChecked(False))
         self.value = QLineEdit()
         self.value.setAccessibleName("Tuning value")
-        self.value.setToolTip("Type an exact tuning value.")
-        self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.00000") + 12)
+        self.value.setToolTip("Type an exact value.")
+        self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-00.0000k") + 12)
         self.value.editingFinished.connect(self._take_typed)
         self.readout = PlainLabel()
-        self.readout.setToolTip("The whole delay that the filter aims at, and the passband edges that move.")
+        self.readout.setToolTip(
+            "The whole delay that the filter aims at, and the δ that commands and the API take."
+        )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(2, 3, 4, 3)
         for widget in (self.play, self._symbol, self.slider, self.value, self.readout):
@@ -64,30 +69,34 @@ class TuningBar(QWidget):
 
     def _refresh(self) -> None:
         design = self._workspace.design
-        is_tunable = design is not None and design.delivered.is_tunable
+        self._control = control = design.structure.control(design.spec, design.delivered) if design else None
+        is_tunable = control is not None
         for widget in (self.play, self._symbol, self.slider, self.value):
             widget.setVisible(is_tunable)
         if not is_tunable:
             self.play.setChecked(False)
         if design is not None:
-            self._symbol.setText(design.structure.tuning_symbol)
+            self._symbol.setText(control.name if control else "")
             # A steady width keeps the slider still, and spares a layout pass on each frame.
-            widths = (self.fontMetrics().horizontalAdvance(_readout(design, end)) for end in (0.0, 0.517, 1.0))
+            widths = (
+                self.fontMetrics().horizontalAdvance(_readout(design, self._control, end))
+                for end in (0.0, 0.517, 1.0)
+            )
             self.readout.setFixedSize(max(widths) + 12, self.value.sizeHint().height())
         self._show_position()
 
     def _show_position(self) -> None:
-        design, position, tune = self._workspace.design, self._workspace.position, self._workspace.tune
+        design, position = self._workspace.design, self._workspace.position
         self.slider.blockSignals(True)
         self.slider.setValue(round(position * STEPS))
         self.slider.blockSignals(False)
-        self.value.setText("" if tune is None else f"{round(tune, 13):.4g}")
-        self.readout.setText(_readout(design, position) if design else "")
+        self.value.setText(control_text(self._control, position) if self._control else "")
+        self.readout.setText(_readout(design, self._control, position) if design else "")
 
     def _take_typed(self) -> None:
-        if (design := self._workspace.design) is not None and self.value.isModified():
+        if self._control is not None and self.value.isModified():
             try:
-                self._workspace.set_position(float(design.position(parse_number(self.value.text()))))
+                self._workspace.set_position(parse_control(self.value.text(), self._control))
             except InputError as error:
                 self._workspace.notified.emit(sentence(error.problem))
         self._show_position()
@@ -105,17 +114,18 @@ class TuningBar(QWidget):
         self._workspace.set_position(round(abs(math.remainder(travelled, 2)) * STEPS) / STEPS)
 
 
-def _readout(design: Design, position: float) -> str:
-    spec = design.spec
-    delay = float(design.structure.delay(spec, design.delivered, position))
-    if not design.delivered.is_tunable:
+def _readout(design: Design, control: Control | None, position: float) -> str:
+    """The slider's unit, then the delay and δ where the slider does not give them."""
+    delay = float(design.structure.delay(design.spec, design.delivered, position))
+    if control is None:
         return f"Fixed filter: total delay {delay:g} samples"
-    scale, unit = frequency_unit(spec.sample_rate)
-    edges = [
-        f"{getattr(now, end) * scale:.3f}"
-        for now, first, middle in zip(*map(spec.bands_at, (position, 0.0, 0.5)), strict=True)
-        for end in ("low", "high")
-        if middle.gain and getattr(first, end) != getattr(middle, end)
-    ]
-    moving = f"   edge {' – '.join(edges[:2])} {unit if spec.sample_rate else ''}" if edges else ""
-    return f"total delay {delay:.3f} samples{moving}"
+    is_delay = control.unit == "samples"
+    parts = ["samples in all" if is_delay else control.unit]
+    if control.is_tuning and not is_delay:
+        parts.append(f"total delay {round(delay, 3):g} samples")
+    ends = design.spec.tuning_range
+    if ends is not None and control.is_tuning and not np.allclose(ends, (control.first, control.last)):
+        parts.append(
+            with_minus(f"{design.structure.tuning_symbol} = {round(design.spec.delta_at(position), 13):.4g}")
+        )
+    return "    ".join(filter(None, parts))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsRectItem
 
 from vdfstudio.core.laws import law_at
 from vdfstudio.core.spec import Band, KeyPath
-from vdfstudio.gui.entry import Entry, value_at, with_values
+from vdfstudio.gui.entry import value_at
 from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.theme import colours, tint
 from vdfstudio.gui.workspace import Workspace
@@ -91,9 +91,7 @@ class BandOverlay(QObject):
         )
         digits = -math.floor(math.log10(max(next_step - frequency, FINEST_STEP * entry.spec.nyquist)))
         changes = {path: self._moved(value_at(entry.table, path), frequency, digits)}
-        if (
-            Entry(entry.id, with_values(entry.table, changes)).spec is not None
-        ):  # edges stop at their neighbours
+        if entry.edited(changes).spec is not None:  # edges stop at their neighbours
             self._workspace.edit(changes, gesture=(entry.id, "drag", path))
 
     def _moved(self, law: Any, frequency: float, digits: int) -> Any:

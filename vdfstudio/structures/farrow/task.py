@@ -12,6 +12,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Range
 from vdfstudio.core.table import FREQUENCY, REQUIRED, key, presentation
 from vdfstudio.core.task import Task, agrees
+from vdfstudio.polynomial.filter import SEGMENT_COUNTS
 
 _EDGES, _CENTRED = ("low-pass", "high-pass"), ("band-pass", "band-stop")
 _TUNABLE, _DELAYS = (*_EDGES, *_CENTRED), ("delay", "symbol-timing")
@@ -19,7 +20,6 @@ HALF_SAMPLE = [-0.5, 0.5]
 # Edges that travel this many transition widths need about six subfilters; further, segments are cheaper.
 MAX_TRAVEL_IN_ONE_PIECE = 0.75
 TRAVEL_OF_A_SEGMENT = 0.4  # about four subfilters
-MAX_SEGMENTS = 64
 
 
 def _key(kinds: tuple[str, ...], label: str, description: str, unit: str = "", **bounds: float) -> Any:
@@ -28,6 +28,8 @@ def _key(kinds: tuple[str, ...], label: str, description: str, unit: str = "", *
 
 class FarrowTask(Task):
     """Each kind takes only its own keys, and needs them all."""
+
+    spec_key_names = ("tuning", "delay", "delay_offset", "band", "peak_limit_db")
 
     kind: Literal["low-pass", "high-pass", "band-pass", "band-stop", "delay", "symbol-timing"] = key(
         REQUIRED, "Task", "What the filter is for. It sets the range of δ, the bands and the limits."
@@ -134,12 +136,12 @@ class FarrowTask(Task):
         is_multiplierless = isinstance(discrete, Mapping) and discrete.get("minimize") == "adders"
         if travel <= MAX_TRAVEL_IN_ONE_PIECE or is_multiplierless or table.get("variable") == "raw":
             return {"segments": 1}
-        return {"segments": int(min(2 ** np.ceil(np.log2(travel / TRAVEL_OF_A_SEGMENT)), MAX_SEGMENTS))}
+        return {"segments": int(min(2 ** np.ceil(np.log2(travel / TRAVEL_OF_A_SEGMENT)), max(SEGMENT_COUNTS)))}
 
     def fitted_to(self, table: Mapping[str, Any]) -> Self | None:
         rate = table.get("sample_rate")
         try:
-            task = self.replace(**self._numbers_of(table["band"], rate / 2 if rate else 1.0))
+            task = self.replace(**self._numbers_of(table, rate / 2 if rate else 1.0))
             keys = task.spec_keys(rate)
         except (InputError, LookupError, TypeError, ValueError):  # the table is as typed, and may be anything
             return None
@@ -182,12 +184,15 @@ class FarrowTask(Task):
             )
         return [0.0, *([_tidy(lowest + offset), _tidy(highest + offset)] for offset in offsets), nyquist]
 
-    def _numbers_of(self, bands: list[dict[str, Any]], nyquist: float) -> dict[str, Any]:
-        """The task's numbers, if these bands are of its kind."""
+    def _numbers_of(self, table: Mapping[str, Any], nyquist: float) -> dict[str, Any]:
+        """The task's numbers, if the table's bands are of its kind."""
+        bands, accuracy = table["band"], {"accuracy_db": table.get("peak_limit_db")}
         if self.kind == "delay":
-            return {"bandwidth": bands[0]["high"]}
+            return accuracy | {"bandwidth": bands[0]["high"]}
         if self.kind == "symbol-timing":
-            return {"roll_off": _tidy(bands[0]["high"] / nyquist * (self.samples_per_symbol or 1) - 1)}
+            return accuracy | {
+                "roll_off": _tidy(bands[0]["high"] / nyquist * (self.samples_per_symbol or 1) - 1)
+            }
         below, middle = np.array(bands[0]["high"], float), np.array(bands[1]["low"], float)
         numbers: dict[str, Any] = {"transition": _tidy(middle[0] - below[0])}
         numbers |= {
