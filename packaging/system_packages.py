@@ -47,6 +47,8 @@ TEST_TOOLS = (
     Need("ghdl", program="ghdl"),
     Need("verilator", program="verilator"),
     Need("yosys", program="yosys"),
+    Need("octave", program="octave-cli"),
+    Need("make", program="make"),
     Need("nsis", program="makensis"),
     Need("dpkg-dev", program="dpkg-shlibdeps"),
 )
