@@ -12,9 +12,10 @@ from vdfstudio.core.arrays import Array
 
 @dataclass(frozen=True)
 class GainRule:
-    """`terms` is None for any positive gain, and 0 for a structure whose gain is always 1."""
+    """`terms` is None for any positive gain, and 0 where the gain is always `fixed`."""
 
     terms: int | None
+    fixed: float = 1.0
 
     @property
     def is_free(self) -> bool:
@@ -25,7 +26,7 @@ class GainRule:
         if self.terms is None:
             return gains, gains
         if self.terms == 0:
-            return np.ones_like(gains), np.ones_like(gains)
+            return np.full_like(gains, self.fixed), np.full_like(gains, self.fixed)
         rest = gains
         for _ in range(self.terms - 1):
             inner, outer = _powers_around(rest)
@@ -35,7 +36,13 @@ class GainRule:
 
     def plain(self, overflow: float) -> float:
         """The gain of plain rounding: 1, or the shift that fits values `overflow` times too large."""
-        return 1.0 if self.terms == 0 or overflow <= 1 else 2.0 ** math.ceil(math.log2(overflow))
+        if self.terms == 0:
+            return self.fixed
+        return 1.0 if overflow <= 1 else 2.0 ** math.ceil(math.log2(overflow))
+
+    def above(self, gain: float) -> float:
+        """The least allowed gain that is no smaller."""
+        return float(self.bracket(np.array([gain]))[1][0])
 
     def nearest(self, gains: Array) -> Array:
         below, above = self.bracket(gains)

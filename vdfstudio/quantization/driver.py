@@ -8,15 +8,15 @@ uses up its work, so the bisection runs at quick effort and only the last steps 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
-from vdfstudio.core.remedies import missed_limit, remedies
+from vdfstudio.core.remedies import remedies
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.units import decibels
@@ -50,6 +50,15 @@ COSTS = {
     "adders": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
     "terms": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
 }
+
+
+def excess_db(structure: Structure[Any, Any], spec: Spec, metrics: Mapping[str, float]) -> float:
+    """By how much the worst of the spec's limits is exceeded; negative where all have room."""
+    excesses = (
+        metrics[key] - limit if structure.metric(key).unit == "dB" else decibels(metrics[key] / limit)
+        for key, limit in spec.limits().items()
+    )
+    return max(excesses, default=-math.inf)
 
 
 @dataclass(frozen=True)
@@ -113,14 +122,10 @@ class Driver(Generic[SpecT, FilterT, RulesT]):
         return self.quantizer.capped(tried.replace(minimize="error", effort=self.rules.effort), cost.key, spent)
 
     def _measured(self, outcome: Outcome[FilterT], tried: RulesT) -> _Attempt[FilterT, RulesT]:
-        metrics, misses, excess_db = self.structure.measure(self.spec, outcome.filter), [], 0.0
-        for key, limit in self.spec.limits().items():
-            if (value := metrics[key]) > limit:
-                metric = self.structure.metric(key)
-                misses.append(missed_limit(metric, value, limit))
-                excess_db = max(excess_db, value - limit if metric.unit == "dB" else decibels(value / limit))
-        misses = misses or self.quantizer.broken_rules(outcome.filter)
-        return _Attempt(outcome, self._met(outcome.filter, tried), misses, excess_db)
+        metrics = self.structure.measure(self.spec, outcome.filter)
+        misses = self.structure.missed_limits(self.spec, metrics) or self.quantizer.broken_rules(outcome.filter)
+        excess = max(excess_db(self.structure, self.spec, metrics), 0.0)
+        return _Attempt(outcome, self._met(outcome.filter, tried), misses, excess)
 
     def _start_from(self, ceiling: _Attempt[FilterT, RulesT]) -> None:
         if ceiling.misses:

@@ -42,7 +42,9 @@ class Passes:
     def __init__(self, model: SearchModel, rules: DiscreteSpec, context: SearchContext) -> None:
         self.rules, self.gain, self.has_equalities = rules, model.gain, model.has_equalities
         self.context, self.random, self.work = context, context.random, context.work
-        largest = 2.0 ** math.ceil(math.log2(HEADROOM * np.abs(model.ideal).max() + max(rules.base)))
+        largest = 2.0 ** math.ceil(
+            math.log2(HEADROOM * np.abs(model.ideal).max() / model.gain.fixed + max(rules.base))
+        )
         self.members = coefficient_set(rules, largest if model.gain.terms == 0 else None)
         size, is_lattice = len(model.ideal), rules.total_terms is None and rules.terms_per_coefficient is None
         is_reduced = is_lattice and size <= MAX_REDUCED

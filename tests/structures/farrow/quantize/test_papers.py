@@ -5,8 +5,8 @@ import pytest
 from tests.expectations import CASES, unmet
 from tests.structures.farrow.quantize.checks import checked_figures
 from vdfstudio.files.spec_file import load_spec
+from vdfstudio.polynomial.quantize.search import PolynomialSearch
 from vdfstudio.structures.farrow.quantize import minimax_tree
-from vdfstudio.structures.farrow.quantize.search import FarrowSearch
 from vdfstudio.workflow.designing import design
 
 
@@ -74,7 +74,7 @@ def test_relaxations_that_cannot_be_solved_are_reported(monkeypatch):
 def test_idle_terms_are_dropped_at_next_to_no_cost(monkeypatch):
     """Four subfilters limit this filter's error, so its twenty taps have terms to spare."""
     lean = designed_case("two-terms-20x4-extended")
-    monkeypatch.setattr(FarrowSearch, "_without_idle_terms", lambda self, rules, best, *others: best)
+    monkeypatch.setattr(PolynomialSearch, "_without_idle_terms", lambda self, rules, best, *others: best)
     full = designed_case("two-terms-20x4-extended")
     assert lean.metrics["terms"] < full.metrics["terms"]
     assert checked_figures(lean)["peak_error_db"] <= checked_figures(full)["peak_error_db"] + 0.003

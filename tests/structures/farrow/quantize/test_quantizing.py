@@ -207,7 +207,7 @@ def test_an_imported_filter_without_bands_stays_close_to_its_response():
 def test_a_filter_too_large_to_search_is_refused_and_can_be_rounded():
     imported = FarrowFilter(np.random.default_rng(0).uniform(-1, 1, (1, 4000)))
     size = {"taps": 4000, "subfilters": 1}
-    with pytest.raises(InputError, match='use "round" or "greedy"'):
+    with pytest.raises(InputError, match='use "round"'):
         quantize(adopt(farrow_spec(size, discrete={"bits": 8}), imported))
     result = quantize(adopt(farrow_spec(size, discrete={"bits": 8, "method": "round"}), imported))
     assert np.abs(result.discrete.coefficients - imported.coefficients).max() <= 2**-9

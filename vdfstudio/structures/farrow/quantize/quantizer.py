@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 from typing import TYPE_CHECKING
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
+from vdfstudio.core.tolerances import RELATIVE_ERROR
+from vdfstudio.fixedpoint.gains import GainRule
+from vdfstudio.polynomial.quantize.quantizer import PolynomialQuantizer
+from vdfstudio.polynomial.quantize.rounding import greedy, scaled_greedy
+from vdfstudio.polynomial.quantize.segments import SegmentedQuantizer
 from vdfstudio.quantization.driver import Driver
 from vdfstudio.quantization.quantizer import Method, Quantizer, SearchGoal
-from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.metrics import measure_farrow
 from vdfstudio.structures.farrow.quantize.least_squares_tree import LeastSquaresTree
-from vdfstudio.structures.farrow.quantize.problem import FarrowProblem
-from vdfstudio.structures.farrow.quantize.rounding import greedy, rounded, scaled_greedy
-from vdfstudio.structures.farrow.quantize.search import FarrowSearch
+from vdfstudio.structures.farrow.quantize.problem import FarrowProblem, mirroring_of
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 if TYPE_CHECKING:
@@ -41,17 +43,29 @@ def quantize_farrow(
     assert rules is not None
     _check(spec, rules)
     if not (ideal.gain and ideal.coefficients.any()):
-        return Outcome(FarrowFilter(0 * ideal.coefficients + 0.0))
-    quantizer = FarrowQuantizer(FarrowProblem(spec, ideal, progress.muted()), rules)
+        return Outcome(replace(ideal, coefficients=0 * ideal.coefficients + 0.0, gain=1.0))
+    mirroring, gain = mirroring_of(spec, ideal), GainRule(rules.gain_terms)
+    piece = partial(FarrowProblem, spec, ideal, mirroring, progress.muted())
+    quantizer: Quantizer[FarrowFilter, FarrowDiscreteSpec]
+    if ideal.segments == 1:
+        quantizer = FarrowQuantizer(piece(0, gain), rules)
+    else:
+        # An exact 1 needs a gain whose reciprocal is a binary fraction too.
+        is_exact = spec.exact_impulse or spec.exact_dc_gain
+        quantizer = SegmentedQuantizer(ideal, mirroring, GainRule(1) if is_exact else gain, piece)
     return Driver(structure, spec, rules, quantizer, progress).run()
 
 
 def _check(spec: FarrowSpec, rules: FarrowDiscreteSpec) -> None:
-    if rules.minimize != "error" and (spec.peak_limit_db is None or not spec.band):
-        missing = "peak_limit_db" if spec.band else "a [[band]] and peak_limit_db"
+    if rules.minimize != "error" and not (spec.has_error_limit and spec.band):
+        missing = ("" if spec.band else "a [[band]] and ") + "peak_limit_db or the bands' tolerances"
         raise InputError(
             f'"{rules.minimize}" needs a limit to meet; give {missing}, or minimize the error',
             "discrete.minimize",
+        )
+    if rules.method in ("scaled-greedy", "branch-and-bound") and spec.segments > 1:
+        raise InputError(
+            f'"{rules.method}" does not apply to segments; use "search", "round" or "greedy"', "discrete.method"
         )
     if rules.method == "branch-and-bound" and spec.criterion not in ("least-squares", "minimax"):
         raise InputError(
@@ -61,15 +75,10 @@ def _check(spec: FarrowSpec, rules: FarrowDiscreteSpec) -> None:
         )
 
 
-class FarrowQuantizer(Quantizer[FarrowFilter, FarrowDiscreteSpec]):
-    def __init__(self, farrow: FarrowProblem, rules: FarrowDiscreteSpec) -> None:
-        self._farrow = farrow
-        self.searched_costs = ("terms",) if farrow.minimizes_peak else ()
-        self._searches_limits = farrow.minimizes_peak and rules.method == "search"
+class FarrowQuantizer(PolynomialQuantizer[FarrowFilter, FarrowDiscreteSpec]):
+    """Adds the papers' methods."""
 
-    @cached_property
-    def _search(self) -> FarrowSearch:
-        return FarrowSearch(self._farrow)
+    _piece: FarrowProblem
 
     def own_methods(self) -> Mapping[str, Method[FarrowDiscreteSpec, FarrowFilter]]:
         return {
@@ -78,35 +87,23 @@ class FarrowQuantizer(Quantizer[FarrowFilter, FarrowDiscreteSpec]):
             "branch-and-bound": self._branch_and_bound,
         }
 
-    def rounded(self, rules: FarrowDiscreteSpec, progress: Report) -> Outcome[FarrowFilter]:
-        return self._farrow.outcome(*rounded(self._farrow, rules), rules)
-
     def searched(self, rules: FarrowDiscreteSpec, goal: SearchGoal, progress: Report) -> Outcome[FarrowFilter]:
-        farrow, plain = self._farrow, self.rounded(rules, progress)
-        view = farrow.reporting(progress, rules, plain)
-        if goal != "error" and farrow.minimizes_peak:
-            search = self._search.fewest_terms if goal == "terms" else self._search.within_limits
-            return self._outcome(search(rules, view), rules)
-        best = self._outcome(self._search.least_error(rules, view), rules)
+        farrow, best = self._piece, super().searched(rules, goal, progress)
         if not (farrow.follows_ideal and farrow.spec.band and farrow.problem.equalities is None):
             return best
         # The search followed Lagrange's response, so a plainer method may by chance have the lower peak.
-        return min(best, self._scaled_greedy(rules, progress.muted()), plain, key=self._standing)
-
-    def broken_rules(self, filter: FarrowFilter) -> list[str]:
-        if not self._searches_limits or self._search.keeps_exactness(self._farrow.mirroring.stored(filter)):
-            return []
-        return ["filter is not exact where the spec asks it to be"]
+        plain = self._scaled_greedy(rules, progress.muted()), self.rounded(rules, progress)
+        return min(best, *plain, key=self._standing)
 
     def _greedy(self, rules: FarrowDiscreteSpec, progress: Report) -> Outcome[FarrowFilter]:
-        return self._farrow.outcome(*greedy(self._farrow, rules), rules)
+        return self._piece.outcome(*greedy(self._piece, rules), rules)
 
     def _scaled_greedy(self, rules: FarrowDiscreteSpec, progress: Report) -> Outcome[FarrowFilter]:
-        view = self._farrow.reporting(progress, rules, self._greedy(rules, progress))
-        return self._outcome(scaled_greedy(self._farrow, rules, view), rules)
+        view = self._piece.reporting(progress, rules, self._greedy(rules, progress))
+        return self._outcome(scaled_greedy(self._piece, rules, view), rules)
 
     def _branch_and_bound(self, rules: FarrowDiscreteSpec, progress: Report) -> Outcome[FarrowFilter]:
-        farrow, view = self._farrow, self._farrow.reporting(progress, rules, self.rounded(rules, progress))
+        farrow, view = self._piece, self._piece.reporting(progress, rules, self.rounded(rules, progress))
         make_tree = self._minimax_tree() if farrow.minimizes_peak else LeastSquaresTree
         start = scaled_greedy(farrow, rules, view.part(0, FIRST_SHARE))
         tree = make_tree(farrow.problem, rules, start)
@@ -122,7 +119,7 @@ class FarrowQuantizer(Quantizer[FarrowFilter, FarrowDiscreteSpec]):
         return replace(outcome, notes=notes, details={"nodes": tree.nodes})
 
     def _minimax_tree(self) -> type[MinimaxTree]:
-        if (size := len(self._farrow.stored)) > MAX_RELAXED:
+        if (size := len(self._piece.stored)) > MAX_RELAXED:
             raise InputError(
                 f'"branch-and-bound" on the peak error can take {MAX_RELAXED} stored coefficients and this '
                 f"filter has {size}; use {OTHER_METHODS}",
@@ -132,9 +129,8 @@ class FarrowQuantizer(Quantizer[FarrowFilter, FarrowDiscreteSpec]):
 
         return MinimaxTree
 
-    def _outcome(self, candidate: Candidate, rules: FarrowDiscreteSpec) -> Outcome[FarrowFilter]:
-        return self._farrow.outcome(candidate.values, candidate.gain, rules)
-
     def _standing(self, outcome: Outcome[FarrowFilter]) -> tuple[bool, float]:
-        metrics, limit = measure_farrow(self._farrow.spec, outcome.filter), self._farrow.spec.gain_limit
-        return limit is not None and metrics["peak_gain"] > limit, metrics["peak_error_db"]
+        metrics, limit = measure_farrow(self._piece.spec, outcome.filter), self._piece.spec.gain_limit
+        return limit is not None and metrics["peak_gain"] > limit, metrics.get(
+            RELATIVE_ERROR.key, metrics["peak_error_db"]
+        )

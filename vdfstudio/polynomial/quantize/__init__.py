@@ -1,0 +1,1 @@
+"""Discrete coefficients for a polynomial FIR filter whose errors are linear in them."""
