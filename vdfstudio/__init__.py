@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from vdfstudio.workflow.streaming import Resampler as Resampler
     from vdfstudio.workflow.streaming import Stream as Stream
     from vdfstudio.workflow.sweeps.running import sweep as sweep
+    from vdfstudio.workflow.synthesis import synthesize as synthesize
 
 _HOMES = {
     "design": "_api",
@@ -64,6 +65,7 @@ _HOMES = {
     "Resampler": "workflow.streaming",
     "Stream": "workflow.streaming",
     "sweep": "workflow.sweeps.running",
+    "synthesize": "workflow.synthesis",
 }
 __all__ = list(_HOMES)
 

@@ -25,6 +25,7 @@ COMMANDS = {
     "export": ("export", "write coefficients, RTL or C"),
     "import": ("importing", "read coefficients made elsewhere and measure them"),
     "verify": ("verify", "simulate a design's RTL with Icarus or GHDL"),
+    "synthesize": ("synthesize", "count a core's LUTs, flip-flops, DSP blocks and RAMs with yosys"),
     "apply": ("apply", "filter or resample a signal file"),
     "sweep": ("sweep", "compute a trade-off curve"),
     "compare": ("compare", "show the figures of several designs side by side"),
@@ -66,7 +67,7 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _top_parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:11}{summary}" for name, (_, summary) in COMMANDS.items())
+    listing = "\n".join(f"  {name:12}{summary}" for name, (_, summary) in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="vdfstudio",
         description="Opens the window, on a spec or a project if one is given.",

@@ -10,6 +10,7 @@ from vdfstudio.core.arrays import Array
 
 # Below the round-off of double precision, so that it changes only an exact zero.
 FLOOR_DB = -400.0
+HERTZ_PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 
 @overload
@@ -35,3 +36,9 @@ def with_minus(text: str) -> str:
 def decibel_text(amplitude: float, digits: int = 1) -> str:
     """An amplitude as a level, such as "−60.0 dB"."""
     return with_minus(f"{round(decibels(amplitude), digits) + 0.0:.{digits}f} dB")
+
+
+def hertz_text(frequency: float) -> str:
+    """A frequency with its prefix, such as "49.152 MHz"."""
+    scale, prefix = next((pair for pair in HERTZ_PREFIXES if frequency >= pair[0]), (1.0, ""))
+    return f"{frequency / scale:.10g} {prefix}Hz"

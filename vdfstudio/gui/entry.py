@@ -89,6 +89,14 @@ class Entry:
         """The spec as typed, where it is valid."""
         return None if isinstance(self._checked, InputError) else self._checked
 
+    def implied(self, path: KeyPath) -> Any:
+        """A key's value in the valid spec, which has filled in what was left out; None where there is none."""
+        return value_at(self._spelled_out, path)
+
+    @cached_property
+    def _spelled_out(self) -> dict[str, Any]:
+        return self.spec.to_table() if self.spec else {}
+
     @property
     def last_valid_spec(self) -> Spec | None:
         return self.spec or (self.design.spec if self.design else None)

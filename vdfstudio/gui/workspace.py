@@ -128,8 +128,8 @@ class Workspace(QObject):
     def add_design(self, design: Design) -> None:
         self.add(design.spec.to_table(), design)
 
-    def add(self, table: Mapping[str, Any], design: Design | None = None) -> None:
-        """Add an entry under a name that is not yet taken, and select it."""
+    def add(self, table: Mapping[str, Any], design: Design | None = None, select: bool = True) -> None:
+        """Add an entry under a name that is not yet taken."""
         entry = Entry(next(self._numbers), table, design)
         taken = {other.name for other in self.entries}
         if entry.name in taken:
@@ -137,7 +137,8 @@ class Workspace(QObject):
             stem = stem if stem in taken else entry.name
             names = (f"{stem[:190]} {number}" for number in itertools.count(2))
             entry = replace(entry, table={**table, "name": next(n for n in names if n not in taken)})
-        self._push((*self.entries, entry.settled()), entry.id, "new design")
+        selected = entry if select or self.current is None else self.current
+        self._push((*self.entries, entry.settled()), selected.id, "new design")
 
     def duplicate_current(self) -> None:
         if self.current is not None:

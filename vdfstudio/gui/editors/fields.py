@@ -22,6 +22,10 @@ from vdfstudio.gui.widgets.labels import plain_tip
 from vdfstudio.gui.workspace import Workspace
 
 TYPING_PAUSE_MS = 350  # long enough to type a second digit
+CLOCK_RATE: KeyPath = ("hardware", "clock_rate")
+CLOCKS_PER_SAMPLE: KeyPath = ("hardware", "clocks_per_sample")
+CHANNELS: KeyPath = ("hardware", "channels")
+CLOCK_BUDGET = (CLOCK_RATE, CHANNELS, SAMPLE_RATE, ("input_rate",), ("output_rate",))
 
 
 def _leaf_types(annotation: Any) -> set[Any]:
@@ -50,8 +54,6 @@ class TextField(QLineEdit):
         self._workspace, self.path, self._info = workspace, path, info
         self._types = _leaf_types(info.annotation)
         self._shown: tuple[Any, ...] | None = None
-        default = "" if info.is_required() else value_text(info.default, is_range=False)
-        self.setPlaceholderText(presentation(info).blank or default)
         self.setMinimumWidth(36)
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._commit)
@@ -67,12 +69,21 @@ class TextField(QLineEdit):
 
     def refresh(self) -> None:
         entry = self._workspace.current
+        self.setPlaceholderText(self._left_out(entry))
         shown = (entry and entry.id, entry and value_at(entry.table, self.path), self.unit)
         if shown != self._shown:
             self._shown = shown
             self._pause.stop()
             self.setText(value_text(shown[1], self.unit, is_range=self.path[-1] != "base"))
             self.setCursorPosition(0)
+
+    def _left_out(self, entry: Entry | None) -> str:
+        """What the field means while it is empty: the value that other keys give it, or else its default."""
+        if blank := presentation(self._info).blank:
+            return blank
+        implied = entry.implied(self.path) if entry and value_at(entry.table, self.path) is None else None
+        default = None if self._info.is_required() else self._info.default
+        return value_text(default if implied is None else implied, is_range=False)
 
     def problem(self, error: InputError | None) -> str | None:
         """What is wrong with this field's value, if anything; the field is marked to match."""
@@ -125,11 +136,12 @@ class TextField(QLineEdit):
         self._workspace.edit(self._changes(entry, value), gesture=(entry.id, self.path))
 
     def _changes(self, entry: Entry, value: Any) -> dict[KeyPath, Any]:
-        if self.path == SAMPLE_RATE:
-            return rate_changes(entry, value)
+        changes = rate_changes(entry, value) if self.path == SAMPLE_RATE else {self.path: value}
+        if self.path in CLOCK_BUDGET and (self.path == CLOCK_RATE or value_at(entry.table, CLOCK_RATE)):
+            changes[CLOCKS_PER_SAMPLE] = None  # so that they follow the clock
         if self.path[-1] == "gain" and (band := value_at(entry.table, self.path[:-1])):
             return gain_changes(self.path, band, value)
-        return {self.path: value}
+        return changes
 
     def _parse(self, text: str) -> Any:
         if not text.strip():
