@@ -9,7 +9,7 @@ from typing import Protocol
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton
 
 from vdfstudio.core.version import __version__
 from vdfstudio.gui.designer import Designer
@@ -19,6 +19,7 @@ from vdfstudio.gui.panels.tuning_bar import TuningBar
 from vdfstudio.gui.project_files import ProjectFiles
 from vdfstudio.gui.state import log_path, settings
 from vdfstudio.gui.theme import DARK, apply_theme, colours, icon
+from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
 
 TOOLBAR = (
@@ -52,6 +53,7 @@ class Workbench(Protocol):
     workspace: Workspace
     designer: Designer
     files: ProjectFiles
+    reporter: Worker
     steps: QTabWidget
     tabs: PlotTabs
     tuning: TuningBar
@@ -59,6 +61,7 @@ class Workbench(Protocol):
 
     def open_gallery(self) -> object: ...
     def quantize(self) -> None: ...
+    def remove_design(self) -> None: ...
     def paste(self) -> None: ...
     def write_report(self) -> None: ...
     def show_manual(self, page: str) -> None: ...
@@ -80,12 +83,16 @@ class Commands(dict[str, QAction]):
         self._toolbar()
         self.paint_icons()
         window.workspace.changed.connect(self.refresh)
-        window.designer.worker.busy_changed.connect(self.refresh)
+        window.designer.state_changed.connect(self.refresh)
+        window.reporter.busy_changed.connect(self.refresh)
         self.refresh()
 
     def paint_icons(self) -> None:
         for name in (*filter(None, TOOLBAR), "duplicate", "remove"):
             self[name].setIcon(icon(name))
+        # Qt's own arrow to the buttons that do not fit is black in every theme.
+        if (overflow := self._frame.findChild(QToolButton, "qt_toolbar_ext_button")) is not None:
+            overflow.setIcon(icon("more"))
 
     def refresh(self) -> None:
         workspace = self._window.workspace
@@ -96,8 +103,9 @@ class Commands(dict[str, QAction]):
         for names, enabled in (
             (("duplicate", "remove"), entry is not None),
             (("design", "quantize", "save_spec"), entry is not None and entry.spec is not None),
-            (("export", "report"), not workspace.is_stale),
-            (("stop",), self._window.designer.worker.is_busy),
+            (("export",), not workspace.is_stale),
+            (("report",), not workspace.is_stale and not self._window.reporter.is_busy),
+            (("stop",), self._window.designer.is_busy),
         ):
             for name in names:
                 self[name].setEnabled(enabled)
@@ -152,7 +160,7 @@ class Commands(dict[str, QAction]):
         add("copy_all", "&Copy all coefficients", "", window.coefficients.table.copy)
         menu.addSeparator()
         add("duplicate", "&Duplicate design", "Ctrl+D", workspace.duplicate_current, "Duplicate this design")
-        add("remove", "Re&move design", "Ctrl+Shift+D", workspace.remove_current, "Remove this design")
+        add("remove", "Re&move design", "Ctrl+Shift+D", window.remove_design, "Remove this design")
 
     def _design_menu(self, menu: QMenu) -> None:
         designer, add = self._window.designer, partial(self._add, menu)

@@ -1,62 +1,77 @@
-"""Keeps the current design up to date with its spec: at once where that is quick, else on request."""
+"""Keeps the designs up to date with their specs: at once where that is quick, else on request.
+
+Each busy design has a worker of its own. A long run goes on whatever the user does meanwhile, and if its
+spec has changed by the time it ends, its result joins the list as another design.
+"""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from weakref import WeakKeyDictionary
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, VdfError
+from vdfstudio.core.progress import ProgressEvent
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.gui import jobs
 from vdfstudio.gui.entry import Entry, Need
+from vdfstudio.gui.runs import Run, is_quick
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
 
 # A run this young may finish although its spec has changed. Otherwise a steady drag would show nothing.
 PATIENCE_SECONDS = 0.4
-
-
-@dataclass(frozen=True)
-class _Run:
-    entry: Entry  # as it was when the run began
-    need: Need
-    requested: bool  # by the user, rather than by an edit
-    started: float = field(default_factory=time.monotonic)
+WARM_WORKERS = 2  # the processes of any others end with their runs
 
 
 class Designer(QObject):
     state_changed = Signal()
+    advanced = Signal()  # any run has made progress
+    # Of the selected design alone.
+    progressed = Signal(object)  # ProgressEvent
+    finished = Signal(object)  # Design
 
     def __init__(self, workspace: Workspace, worker: Worker | None = None) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self.worker = worker or Worker(self)
+        self._workers: list[Worker] = []
+        self.worker = self._enlist(worker or Worker(self))  # takes every run while it is free
         self.is_live = True
-        self._run: _Run | None = None
-        self._given_up: tuple[Entry, str] | None = None  # a spec that failed or was stopped, and why
+        self.runs: list[Run] = []
+        self.shortfalls: WeakKeyDictionary[Design, str] = WeakKeyDictionary()  # why a best is not enough
+        self._given_up: dict[int, tuple[Entry, str]] = {}  # specs that failed or were stopped, and why
         self._review = QTimer(self, singleShot=True)
         self._review.timeout.connect(self._follow_edits)
         workspace.changed.connect(self._review_soon)
-        self.worker.finished.connect(self._on_finished)
-        self.worker.failed.connect(self._on_failed)
-        self.worker.stopped.connect(self._on_stopped)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.runs)
 
     @property
     def running(self) -> Need | None:
         """What is being done for the current entry."""
-        run, current = self._run, self._workspace.current
-        return run.need if run and current and run.entry.id == current.id else None
+        return run.need if (run := self.run_of(self._workspace.current)) else None
 
     @property
-    def failure(self) -> str:
-        """Why the current spec has no design, where a run failed."""
-        current = self._workspace.current
-        return self._given_up[1] if self._given_up and current and self._has_given_up(current) else ""
+    def shown_run(self) -> Run | None:
+        """The run that Stop ends: the current entry's, or else the newest."""
+        return self.run_of(self._workspace.current) or (self.runs[-1] if self.runs else None)
+
+    @property
+    def failure(self) -> str | None:
+        """Why the current spec's run gave no design: empty where it was stopped, and None where none did."""
+        if (entry := self._workspace.current) is None or entry.id not in self._given_up:
+            return None
+        tried, reason = self._given_up[entry.id]
+        return reason if tried.table == entry.table else None
+
+    def run_of(self, entry: Entry | None) -> Run | None:
+        """The run whose result will go to this entry."""
+        own = (run for run in self.runs if entry and run.entry.id == entry.id)
+        return next((run for run in own if not self._is_detached(run)), None)
 
     def set_live(self, live: bool) -> None:
         self.is_live = live
@@ -79,96 +94,138 @@ class Designer(QObject):
             self._start(entry, Need.QUANTIZATION if entry.need is Need.NOTHING else entry.need, requested=True)
 
     def stop(self) -> None:
-        self.worker.stop()
+        """End the shown run, and keep its best result."""
+        if (run := self.shown_run) is not None and not run.is_stopping:
+            run.worker.stop()
+
+    def stop_all(self) -> None:
+        """End every run, and return once their best results are in the workspace."""
+        loop = QEventLoop()
+        self.state_changed.connect(loop.quit)
+        while self.runs:
+            if going := [run for run in self.runs if not run.is_stopping]:
+                going[0].worker.stop()
+            else:
+                loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        self.state_changed.disconnect(loop.quit)
+
+    def abandon(self, entry: Entry | None = None) -> None:
+        """Drop an entry's runs, or else all, with their results. The user must have agreed."""
+        for run in [run for run in self.runs if entry is None or run.entry.id == entry.id]:
+            self._cancel(run)
 
     def shutdown(self) -> None:
         self._workspace.changed.disconnect(self._review_soon)
         self._review.stop()
-        self.worker.shutdown()
+        self.runs.clear()
+        for worker in self._workers:
+            worker.shutdown()
+
+    def _enlist(self, worker: Worker) -> Worker:
+        self._workers.append(worker)
+        worker.progressed.connect(partial(self._on_progress, worker))
+        worker.finished.connect(partial(self._on_finished, worker))
+        worker.failed.connect(partial(self._on_failed, worker))
+        worker.stopped.connect(partial(self._on_stopped, worker))
+        return worker
 
     def _review_soon(self) -> None:
         self._review.start(0)
 
-    def _has_given_up(self, entry: Entry) -> bool:
-        given_up = self._given_up and self._given_up[0]
-        return given_up is not None and (given_up.id, given_up.table) == (entry.id, entry.table)
+    def _is_outdated(self, run: Run) -> bool:
+        return not run.is_for(self._workspace.entry(run.entry.id))
 
-    def _is_outdated(self, run: _Run) -> bool:
-        now = self._workspace.entry(run.entry.id)
-        if now is None or now.spec is None:
-            return True
-        unrelated = ("name", "hardware") if run.need is Need.QUANTIZATION else ("name", "hardware", "discrete")
-        keys = {*now.table, *run.entry.table}.difference(unrelated)
-        return any(now.table.get(key) != run.entry.table.get(key) for key in keys)
+    def _is_detached(self, run: Run) -> bool:
+        return run.is_worth_keeping and self._is_outdated(run)
 
     def _follow_edits(self) -> None:
-        if (run := self._run) is not None:
-            if not self._is_outdated(run):
-                return
-            if (remaining := run.started + PATIENCE_SECONDS - time.monotonic()) > 0:
-                self._review.start(int(remaining * 1000) + 1)
-                return
-            self.worker.cancel()
-            self._end_run()
+        for run in [run for run in self.runs if self._is_outdated(run) and not run.is_worth_keeping]:
+            if run.seconds < PATIENCE_SECONDS:
+                self._review.start(int((PATIENCE_SECONDS - run.seconds) * 1000) + 1)
+            else:
+                self._cancel(run)
         entry = self._workspace.current
-        if entry is not None and self._follows_at_once(entry) and not self._has_given_up(entry):
+        if entry is None or self.run_of(entry) is not None or self.failure is not None:
+            return
+        if (self.is_live or entry.need is Need.MEASUREMENT) and is_quick(entry, entry.need):
             self._start(entry, entry.need, requested=False)
 
-    def _follows_at_once(self, entry: Entry) -> bool:
-        if entry.spec is None or entry.need is Need.MEASUREMENT:
-            return entry.spec is not None
-        if entry.need is Need.QUANTIZATION:
-            return self.is_live and entry.spec.discrete is not None and entry.spec.discrete.method == "round"
-        return self.is_live and entry.need is Need.DESIGN and entry.structure.is_quick(entry.spec)
-
     def _start(self, entry: Entry, need: Need, requested: bool) -> None:
+        if (under_way := self.run_of(entry)) is not None:
+            if under_way.is_for(entry):
+                under_way.is_requested |= requested
+                return
+            self._cancel(under_way)
+        idle = (worker for worker in self._workers if not worker.is_busy)
+        worker = next(idle, None) or self._enlist(Worker(self))
+        self.runs.append(Run(entry, need, worker, requested))
+        self._given_up.pop(entry.id, None)
         if need is Need.DESIGN:
-            self._submit(_Run(entry, need, requested), jobs.design_job, entry.spec)
+            worker.submit(jobs.design_job, entry.spec)
         else:
             job = jobs.quantize_job if need is Need.QUANTIZATION else jobs.remeasure_job
-            self._submit(_Run(entry, need, requested), job, entry.design, entry.spec)
-
-    def _submit(self, run: _Run, job: Callable[..., Design], *arguments: Any) -> None:
-        self._run, self._given_up = run, None
-        self.worker.submit(job, *arguments)
+            worker.submit(job, entry.design, entry.spec)
         self.state_changed.emit()
 
-    def _end_run(self) -> _Run:
-        run, self._run = self._run, None
-        assert run is not None
+    def _run_on(self, worker: Worker) -> Run:
+        return next(run for run in self.runs if run.worker is worker)
+
+    def _cancel(self, run: Run) -> None:
+        run.worker.cancel()
+        self._end(run)
+
+    def _end(self, run: Run) -> None:
+        self.runs.remove(run)
+        if run.worker in self._workers[WARM_WORKERS:]:
+            run.worker.shutdown()
         self._review_soon()
         self.state_changed.emit()
-        return run
 
-    def _store(self, run: _Run, result: Design) -> None:
-        now = self._workspace.entry(run.entry.id)
+    def _store(self, run: Run, result: Design) -> None:
+        workspace = self._workspace
+        now = workspace.entry(run.entry.id)
+        if self._is_detached(run):
+            name = f"{run.entry.name[:180]} (earlier spec)" if now else run.entry.name
+            workspace.add({**result.spec.to_table(), "name": name}, result, select=False)
+            workspace.notified.emit(f"A run for an earlier spec has ended. Its result is “{name}”.")
         # After an undo the entry may have its own design back, which a late result must not replace.
-        if now is not None and (now.is_stale or not self._is_outdated(run)):
-            self._workspace.set_design(now.id, result, None if now.is_stale else "redesign")
+        elif now is not None and (now.is_stale or run.is_for(now)):
+            # Another design's result is a step of its own, or it would be undone with an unrelated edit.
+            is_part_of_edit = now.is_stale and now is workspace.current
+            workspace.set_design(now.id, result, None if is_part_of_edit else "redesign")
 
-    def _on_finished(self, result: Design) -> None:
-        run = self._end_run()
+    def _on_progress(self, worker: Worker, event: ProgressEvent) -> None:
+        (run := self._run_on(worker)).note(event)
+        self.advanced.emit()
+        if run is self.run_of(self._workspace.current):
+            self.progressed.emit(event)
+
+    def _on_finished(self, worker: Worker, result: Design) -> None:
+        run = self._run_on(worker)
+        if run is self.run_of(self._workspace.current):
+            self.finished.emit(result)
+        self._end(run)
         self._store(run, result)
         now = self._workspace.entry(run.entry.id)
-        if run.requested and now is not None and now.need is Need.QUANTIZATION and not self._is_outdated(run):
+        if now and run.is_requested and not run.is_stopping and now.need is Need.QUANTIZATION and run.is_for(now):
             self._start(now, now.need, requested=True)
 
-    def _on_failed(self, error: VdfError) -> None:
-        run = self._end_run()
+    def _on_failed(self, worker: Worker, error: VdfError) -> None:
+        self._end(run := self._run_on(worker))
         if isinstance(error, UnreachableError) and error.best is not None:
-            side = "discrete_remarks" if error.best.discrete is not None else "design_remarks"
-            remarks = getattr(error.best, side)
-            remarks = replace(remarks, warnings=(str(error), *remarks.warnings))
-            self._store(run, replace(error.best, **{side: remarks}))
+            self.shortfalls[error.best] = str(error)
+            self._store(run, error.best)
             return
-        self._given_up = run.entry, str(error)
+        self._given_up[run.entry.id] = run.entry, str(error)
         if isinstance(error, InputError):
             self._workspace.mark_refused(run.entry.table, error)
         self.state_changed.emit()
 
-    def _on_stopped(self, partial: Design | None) -> None:
-        run = self._end_run()
-        if partial is None:
-            self._given_up = run.entry, ""
+    def _on_stopped(self, worker: Worker, best: Design | None) -> None:
+        run = self._run_on(worker)
+        if best is None:
+            self._given_up[run.entry.id] = run.entry, ""
+            self._end(run)
         else:
-            self._submit(replace(run, requested=False), jobs.measure_job, partial)
+            run.is_stopping = True
+            worker.submit(jobs.measure_job, best)

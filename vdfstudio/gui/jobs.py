@@ -27,9 +27,10 @@ def quantize_job(ideal: Design, spec: Spec, progress: Progress) -> Design:
 
 
 def remeasure_job(imported: Design, spec: Spec, progress: Progress) -> Design:
-    """Hold the same coefficients to another spec."""
+    """Hold the same coefficients to another spec. The notes go, since they tell what the old one assumed."""
     spec = spec.model_copy(update={"discrete": imported.spec.discrete})
-    return measured(replace(imported, spec=spec, metrics={}, ideal_metrics={}))
+    remarks = replace(imported.design_remarks, notes=())
+    return measured(replace(imported, spec=spec, metrics={}, ideal_metrics={}, design_remarks=remarks))
 
 
 def measure_job(partial: Design, progress: Progress) -> Design:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QMainWindow,
     QScrollArea,
+    QSizePolicy,
     QSplitter,
     QTabWidget,
     QToolButton,
@@ -39,7 +40,7 @@ from vdfstudio.gui.project_files import ProjectFiles
 from vdfstudio.gui.state import settings
 from vdfstudio.gui.widgets.deferred import Deferred
 from vdfstudio.gui.widgets.labels import PlainLabel
-from vdfstudio.gui.widgets.messages import show_error
+from vdfstudio.gui.widgets.messages import confirm, show_error
 from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
@@ -49,7 +50,7 @@ FIRST_EXAMPLE = "tunable-low-pass"
 PREFERRED_SIZE = QSize(1500, 900)
 FRAME_SIZE = QSize(4, 34)  # the title bar and borders, which are not known until the window is shown
 # Sizes in lines of text, so that they follow the font.
-STEPS_WIDTH, RESULTS_WIDTH, LIST_HEIGHT, TABLE_HEIGHT = 24.5, 18.5, 6.5, 11.5
+STEPS_WIDTH, RESULTS_WIDTH, TABLE_HEIGHT = 24.5, 19.0, 11.5
 
 
 class MainWindow(QMainWindow):
@@ -59,7 +60,7 @@ class MainWindow(QMainWindow):
         self.designer = Designer(workspace, worker)
         self.files = ProjectFiles(self, workspace, self.designer)
         self.autosave = Autosave(workspace)
-        self.design_list = DesignList(workspace)
+        self.design_list = DesignList(workspace, self.designer)
         self.quantize_step = Deferred(lambda: QuantizeStep(workspace, self.designer))
         self.hardware_step = Deferred(self._hardware_panel)
         self.steps = self._steps()
@@ -67,13 +68,13 @@ class MainWindow(QMainWindow):
         self.tuning = TuningBar(workspace)
         self.coefficients = CoefficientPanel(workspace)
         self.results = ResultsPanel(workspace, self.designer)
+        self.reporter = Worker(self, "Writing the report")
         self.commands = Commands(self, self)
-        self.setStatusBar(StatusBar(workspace, self.designer.worker, self.commands["stop"]))
+        self.setStatusBar(StatusBar(workspace, self.designer, self.commands["stop"]))
         self.setCentralWidget(self._arranged())
         self.manual: Manual | None = None
-        self._reporter = Worker(self)
-        self._reporter.finished.connect(lambda path: workspace.notified.emit(f"Saved {path}"))
-        self._reporter.failed.connect(lambda error: show_error(self, "The report was not saved", error))
+        self.reporter.finished.connect(lambda path: workspace.notified.emit(f"Saved {path}"))
+        self.reporter.failed.connect(lambda error: show_error(self, "The report was not saved", error))
         workspace.changed.connect(self._refresh)
         workspace.quantize_requested.connect(self.quantize)
         workspace.export_requested.connect(self.files.export)
@@ -104,13 +105,21 @@ class MainWindow(QMainWindow):
         self.steps.setCurrentIndex(1)
         start_quantizing(self.workspace, self.designer)
 
+    def remove_design(self) -> None:
+        if (entry := self.workspace.current) is None:
+            return
+        is_busy = any(run.is_worth_keeping for run in self.designer.runs if run.entry.id == entry.id)
+        if not is_busy or confirm(self, f"Work on “{entry.name}” is still running. Drop it with the design?"):
+            self.designer.abandon(entry)
+            self.workspace.remove_current()
+
     def paste(self) -> None:
         self.files.import_coefficients(text=QApplication.clipboard().text())
 
     def write_report(self) -> None:
         if not self.workspace.is_stale and (path := self.files.ask_for_report()):
             self.workspace.notified.emit("Writing the report…")
-            self._reporter.submit(jobs.report_job, self.workspace.design, path, self.tabs.options.pins)
+            self.reporter.submit(jobs.report_job, self.workspace.design, path, self.tabs.options.pins)
 
     def show_manual(self, page: str) -> None:
         self.manual = self.manual or Manual(self)
@@ -125,13 +134,13 @@ class MainWindow(QMainWindow):
         self.commit_typing()
         if not self.isVisible():
             return
-        if not self.files.may_discard():
+        if not (self._may_interrupt() and self.files.may_discard()):
             event.ignore()
             return
         settings().setValue("geometry", self.saveGeometry())
         self.tuning.play.setChecked(False)
         self.autosave.discard()
-        for owner in (self.designer, self.tabs, self.hardware_step, self._reporter):
+        for owner in (self.designer, self.tabs, self.hardware_step, *self.findChildren(Worker)):
             owner.shutdown()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -150,6 +159,10 @@ class MainWindow(QMainWindow):
         if not paths:
             self.files.import_coefficients(text=event.mimeData().text())
 
+    def _may_interrupt(self) -> bool:
+        work = [worker.activity for worker in self.findChildren(Worker) if worker.activity and worker.is_busy]
+        return not work or confirm(self, "\n".join(["This is not finished:", *work, "", "Quit all the same?"]))
+
     def _add_and_design(self, spec: Spec) -> None:
         self.workspace.add_spec(spec)
         self.steps.setCurrentIndex(0)
@@ -158,7 +171,7 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         path = self.files.path
         marked = "*" if self.workspace.is_modified else ""
-        self.setWindowTitle(f"{path.name}{marked} – {TITLE}" if path else TITLE)
+        self.setWindowTitle(f"{path.name if path else 'Untitled'}{marked} – {TITLE}")
         self.steps.setEnabled(self.workspace.current is not None)
 
     def _hardware_panel(self) -> QWidget:
@@ -192,7 +205,9 @@ class MainWindow(QMainWindow):
             button.setDefaultAction(self.commands[name])
             header.addWidget(button)
             self.design_list.addAction(self.commands[name])
-        return _column(header, self.design_list)
+        designs = _column(header, self.design_list)
+        designs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        return designs
 
     def _arranged(self) -> QWidget:
         line, vertical, horizontal = (
@@ -200,7 +215,7 @@ class MainWindow(QMainWindow):
             Qt.Orientation.Vertical,
             Qt.Orientation.Horizontal,
         )
-        left = _split(vertical, {self._designs(): LIST_HEIGHT * line, self.steps: None})
+        left = _column(self._designs(), self.steps, spacing=6)
         plots = _column(self.tabs, self.tuning)
         upper = _split(horizontal, {plots: None, _scrolling(self.results): RESULTS_WIDTH * line})
         right = _split(vertical, {upper: None, self.coefficients: TABLE_HEIGHT * line})
@@ -217,11 +232,11 @@ def _scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
-def _column(*parts: QWidget | QHBoxLayout) -> QWidget:
+def _column(*parts: QWidget | QHBoxLayout, spacing: int = 1) -> QWidget:
     column = QWidget()
     layout = QVBoxLayout(column)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(1)
+    layout.setSpacing(spacing)
     for part in parts:
         if isinstance(part, QWidget):
             layout.addWidget(part)

@@ -12,11 +12,15 @@ from vdfstudio.files.project import Project, load_project, save_project
 from vdfstudio.files.spec_file import load_spec, save_spec
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.state import settings
-from vdfstudio.gui.widgets.messages import message_box, show_error
+from vdfstudio.gui.widgets.messages import confirm, message_box, show_error
 from vdfstudio.gui.workspace import Workspace
 
 MAX_RECENT = 8
 Button = QMessageBox.StandardButton
+STILL_RUNNING = (
+    "Work on {} is still running.\n\nSave stops it, and saves the project with its best result so far. "
+    "Cancel lets it go on."
+)
 
 
 class ProjectFiles:
@@ -25,14 +29,18 @@ class ProjectFiles:
         self.path: Path | None = None
 
     def may_discard(self) -> bool:
-        """Offer to save unsaved work. False means that the user wants to keep working on it."""
-        if not self._workspace.is_modified:
-            return True
-        box = message_box(self._window, QMessageBox.Icon.Question, "Save your changes first?")
-        box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
-        box.setDefaultButton(Button.Save)
-        answer = box.exec()
-        return self.save() if answer == Button.Save else answer == Button.Discard
+        """Offer to save unsaved and running work. False means that the user wants to keep working on it."""
+        busy = [f"“{run.entry.name}”" for run in self._designer.runs if run.is_worth_keeping]
+        if busy or self._workspace.is_modified:
+            question = STILL_RUNNING.format(", ".join(busy)) if busy else "Save your changes first?"
+            box = message_box(self._window, QMessageBox.Icon.Question, question)
+            box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
+            box.setDefaultButton(Button.Cancel if busy else Button.Save)
+            answer = box.exec()
+            if not (self._stop_and_save() if answer == Button.Save else answer == Button.Discard):
+                return False
+        self._designer.abandon()
+        return True
 
     def close_project(self) -> None:
         if self.may_discard():
@@ -76,7 +84,7 @@ class ProjectFiles:
         return self.save_to(self.path) if self.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self._ask_for_path("Save project", "VDF Studio project", ".vdf")
+        path = self._ask_for_project()
         return path is not None and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
@@ -115,6 +123,15 @@ class ProjectFiles:
     def recent() -> list[str]:
         return [str(name) for name in settings().value("recent", [], list)]  # type: ignore[attr-defined]
 
+    def _stop_and_save(self) -> bool:
+        if (path := self.path or self._ask_for_project()) is None:
+            return False
+        self._designer.stop_all()
+        return self.save_to(path)
+
+    def _ask_for_project(self) -> Path | None:
+        return self._ask_for_path("Save project", "VDF Studio project", ".vdf")
+
     def _open_project(self, path: Path) -> None:
         project = load_project(path)
         if not self.may_discard():
@@ -135,11 +152,8 @@ class ProjectFiles:
         if not name or name.lower().endswith(suffix):
             return Path(name) if name else None
         path = Path(name + suffix)
-        if path.exists():  # the dialog asked about the name without its suffix
-            box = message_box(self._window, QMessageBox.Icon.Question, f"{path.name} exists. Replace it?")
-            box.setStandardButtons(Button.Yes | Button.No)
-            return path if box.exec() == Button.Yes else None
-        return path
+        # The dialog asked about the name without its suffix.
+        return path if not path.exists() or confirm(self._window, f"{path.name} exists. Replace it?") else None
 
     def _folder(self) -> str:
         return next((str(Path(name).parent) for name in self.recent()), "")

@@ -23,7 +23,10 @@ log = logging.getLogger(__name__)
 
 
 class Worker(QObject):
-    """Runs one job at a time, and the newest wins: nothing more is heard from a job that it replaces."""
+    """Runs one job at a time, and the newest wins: nothing more is heard from a job that it replaces.
+
+    `activity` names work that the user would miss, such as "Writing the report". Quit asks before it ends that.
+    """
 
     progressed = Signal(object)  # ProgressEvent
     finished = Signal(object)  # the result
@@ -31,8 +34,9 @@ class Worker(QObject):
     stopped = Signal(object)  # the last partial result, or None
     busy_changed = Signal(bool)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, activity: str = "") -> None:
         super().__init__(parent)
+        self.activity = activity
         self._current: Job | None = None
         self._partial: Any = None
         self._driver = _Driver()

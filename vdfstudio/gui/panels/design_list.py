@@ -2,23 +2,45 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from vdfstudio.gui.designer import Designer
+from vdfstudio.gui.entry import Entry
 from vdfstudio.gui.widgets.labels import plain_tip
 from vdfstudio.gui.workspace import Workspace
 
+FEWEST_ROWS, MOST_ROWS = 2, 10
+
 
 class DesignList(QListWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    """As tall as its designs need, so that the steps below get the rest."""
+
+    def __init__(self, workspace: Workspace, designer: Designer) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._designer = workspace, designer
         self.setAccessibleName("Designs")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.itemSelectionChanged.connect(self._on_selected)
         self.itemChanged.connect(self._on_ticked)
         workspace.changed.connect(self._refresh)
+        designer.state_changed.connect(self._refresh)
+
+    def sizeHint(self) -> QSize:
+        rows = min(max(self.count(), FEWEST_ROWS), MOST_ROWS)
+        return QSize(super().sizeHint().width(), rows * self._row_height() + 2 * self.frameWidth())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), self.sizeHint().height())
+
+    def _row_height(self) -> int:
+        return self.fontMetrics().height() + 4
+
+    def _state(self, entry: Entry) -> str:
+        if entry is not self._workspace.current and self._designer.run_of(entry) is not None:
+            return "  (running…)"
+        return "  (out of date)" if entry.is_stale and entry.design else ""
 
     def _refresh(self) -> None:
         entries = self._workspace.entries
@@ -29,9 +51,8 @@ class DesignList(QListWidget):
             self.addItem(QListWidgetItem())
         for row, entry in enumerate(entries):
             item = self.item(row)
-            item.setText(
-                " ".join(entry.name.split()) + ("  (out of date)" if entry.is_stale and entry.design else "")
-            )
+            item.setText(" ".join(entry.name.split()) + self._state(entry))
+            item.setSizeHint(QSize(0, self._row_height()))
             size = entry.design.delivered.size if entry.design else "not designed yet"
             item.setToolTip(
                 plain_tip(f"{entry.name}: {size}.\nTick it to compare it with the selected design.")
@@ -42,6 +63,7 @@ class DesignList(QListWidget):
             if entry is self._workspace.current and not item.isSelected():
                 self.setCurrentRow(row)
         self.blockSignals(False)
+        self.updateGeometry()
 
     def _on_selected(self) -> None:
         for item in self.selectedItems():

@@ -12,6 +12,14 @@ def message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QM
     return box
 
 
+def confirm(parent: QWidget | None, question: str) -> bool:
+    """Asks before something is lost. No is the default."""
+    box = message_box(parent, QMessageBox.Icon.Question, question)
+    box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
+    box.setDefaultButton(QMessageBox.StandardButton.No)
+    return box.exec() == QMessageBox.StandardButton.Yes
+
+
 def show_error(parent: QWidget | None, headline: str, cause: object) -> QMessageBox:
     """Returns at once: the box stays up until it is dismissed."""
     box = message_box(parent, QMessageBox.Icon.Warning, f"{headline}.\n\n{cause}")
