@@ -1,8 +1,10 @@
 import pytest
 
 from tests.gui.driving import settle
+from vdfstudio.files.examples import load_example
 from vdfstudio.gui.main_window import MainWindow
 from vdfstudio.gui.theme import apply_theme
+from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
 
 
@@ -36,14 +38,17 @@ def show_dialog(qtbot):
 
 @pytest.fixture
 def window(qtbot):
-    """The main window, on its first example."""
+    """The main window, on a quick example with a band table."""
     window = MainWindow()
     window.resize(1366, 740)
     window.show()
     window.activateWindow()
-    window.start()
+    window.start(spec=load_example("tunable-low-pass"))
     settle(qtbot, window)
     yield window
+    window.designer.abandon()
+    for worker in window.findChildren(Worker):
+        worker.cancel()
     window.workspace.mark_saved()
     window.close()
     window.deleteLater()

@@ -10,9 +10,7 @@ PATIENCE_MS = 120_000  # only ever used up by a failure
 
 def settle(qtbot, window):
     """Wait until the design matches its spec."""
-    qtbot.waitUntil(
-        lambda: not window.workspace.is_stale and not window.designer.worker.is_busy, timeout=PATIENCE_MS
-    )
+    qtbot.waitUntil(lambda: not window.workspace.is_stale and not window.designer.is_busy, timeout=PATIENCE_MS)
 
 
 def field(parent, key):

@@ -14,12 +14,14 @@ from vdfstudio.gui.workspace import Workspace
 OPENED = """
 import os, sys
 from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QMessageBox
+from vdfstudio.files.examples import load_example
 from vdfstudio.gui.app import create_application
 from vdfstudio.gui.main_window import MainWindow
 application = create_application()
 window = MainWindow()
 window.show()
-window.start()
+window.start(spec=load_example("tunable-low-pass"))
 def when(condition, action):
     timer = QTimer(window, interval=20)
     timer.timeout.connect(lambda: condition() and (timer.stop(), action()))
@@ -35,7 +37,7 @@ application.exec()
 CLOSE_IN_MID_RUN = """
 def search():
     window.workspace.edit({("discrete",): {"bits": 12, "total_terms": 90, "effort": "thorough"}})
-    window.workspace.mark_saved()
+    QMessageBox.exec = lambda box: QMessageBox.StandardButton.Discard
     window.designer.worker.progressed.connect(lambda event: event.partial and window.close())
     window.designer.quantize()
 when(lambda: window.workspace.design, search)

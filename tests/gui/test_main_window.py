@@ -38,7 +38,7 @@ def run_long_search(qtbot, window):
 
 
 def test_it_opens_designed_and_the_curves_are_painted_and_follow_the_slider(window):
-    assert window.windowTitle() == "VDF Studio"
+    assert window.windowTitle() == "Untitled – VDF Studio"
     assert "Meets the spec" in window.results.verdict.text()
     assert window.minimumSizeHint().width() <= 1366
     assert window.minimumSizeHint().height() <= 700

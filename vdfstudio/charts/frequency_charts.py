@@ -10,7 +10,7 @@ import numpy as np
 from vdfstudio.charts import masks
 from vdfstudio.charts.ranges import decibel_axis, extent, rounded_axis
 from vdfstudio.charts.sampling import Slice, slice_at, slices_across
-from vdfstudio.charts.subject import Subject
+from vdfstudio.charts.subject import Subject, is_weighted
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve, frequency_axis
 
@@ -52,10 +52,9 @@ def passband_chart(subject: Subject) -> Chart:
 
 
 def error_title(subject: Subject) -> str:
-    bands = [band for part in slices_across(subject) for band in part.bands]
-    if not bands:
+    if not subject.spec.bands_at(0.5):
         return "Error against a pure delay"
-    return "Weighted error" if any(band.weight != 1 for band in bands) else "Error"
+    return "Weighted error" if is_weighted(subject.spec) else "Error"
 
 
 def error_chart(subject: Subject) -> Chart:

@@ -17,6 +17,10 @@ from vdfstudio.core.structure import Structure
 MIRROR_TOLERANCE = 1e-12  # of the largest tap
 
 
+def is_weighted(spec: Spec) -> bool:
+    return any(band.weight != 1 for position in PROBE_POSITIONS for band in spec.bands_at(position))
+
+
 @dataclass(frozen=True, eq=False)
 class Subject:
     """One filter, ideal or discrete, with the spec that it is held to."""

@@ -207,7 +207,13 @@ class Designer(QObject):
         self._end(run)
         self._store(run, result)
         now = self._workspace.entry(run.entry.id)
-        if now and run.is_requested and not run.is_stopping and now.need is Need.QUANTIZATION and run.is_for(now):
+        if (
+            now
+            and run.is_requested
+            and not run.is_stopping
+            and now.need is Need.QUANTIZATION
+            and run.is_for(now)
+        ):
             self._start(now, now.need, requested=True)
 
     def _on_failed(self, worker: Worker, error: VdfError) -> None:

@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
         self.commit_typing()
         if not self.isVisible():
             return
-        if not (self._may_interrupt() and self.files.may_discard()):
+        if not self.files.may_discard():
             event.ignore()
             return
         settings().setValue("geometry", self.saveGeometry())
@@ -158,10 +158,6 @@ class MainWindow(QMainWindow):
             self.files.open(path)
         if not paths:
             self.files.import_coefficients(text=event.mimeData().text())
-
-    def _may_interrupt(self) -> bool:
-        work = [worker.activity for worker in self.findChildren(Worker) if worker.activity and worker.is_busy]
-        return not work or confirm(self, "\n".join(["This is not finished:", *work, "", "Quit all the same?"]))
 
     def _add_and_design(self, spec: Spec) -> None:
         self.workspace.add_spec(spec)

@@ -13,6 +13,7 @@ from vdfstudio.files.spec_file import load_spec, save_spec
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.state import settings
 from vdfstudio.gui.widgets.messages import confirm, message_box, show_error
+from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
 
 MAX_RECENT = 8
@@ -30,6 +31,8 @@ class ProjectFiles:
 
     def may_discard(self) -> bool:
         """Offer to save unsaved and running work. False means that the user wants to keep working on it."""
+        if not self._may_interrupt():
+            return False
         busy = [f"“{run.entry.name}”" for run in self._designer.runs if run.is_worth_keeping]
         if busy or self._workspace.is_modified:
             question = STILL_RUNNING.format(", ".join(busy)) if busy else "Save your changes first?"
@@ -122,6 +125,11 @@ class ProjectFiles:
     @staticmethod
     def recent() -> list[str]:
         return [str(name) for name in settings().value("recent", [], list)]  # type: ignore[attr-defined]
+
+    def _may_interrupt(self) -> bool:
+        workers = self._window.findChildren(Worker)
+        work = "\n".join(worker.activity for worker in workers if worker.activity and worker.is_busy)
+        return not work or confirm(self._window, f"This is not finished:\n{work}\n\nGo on all the same?")
 
     def _stop_and_save(self) -> bool:
         if (path := self.path or self._ask_for_project()) is None:

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 class Worker(QObject):
     """Runs one job at a time, and the newest wins: nothing more is heard from a job that it replaces.
 
-    `activity` names work that the user would miss, such as "Writing the report". Quit asks before it ends that.
+    `activity` names work that the user would miss, such as "Writing the report". Quit and Open then ask first.
     """
 
     progressed = Signal(object)  # ProgressEvent
@@ -34,7 +34,7 @@ class Worker(QObject):
     stopped = Signal(object)  # the last partial result, or None
     busy_changed = Signal(bool)
 
-    def __init__(self, parent: QObject | None = None, activity: str = "") -> None:
+    def __init__(self, parent: QObject | None = None, activity: str | None = None) -> None:
         super().__init__(parent)
         self.activity = activity
         self._current: Job | None = None

@@ -89,7 +89,7 @@ def _drawn(panel: Chart | Heatmap, across: AxisMap, up: AxisMap, width: int, cur
 def _moving_curves(chart: Chart, subject: Subject) -> list[Curve]:
     """On paper there is no slider, so the ends and the middle of the range stand for it."""
     control, single = subject.control, chart.moving(SINGLE_POSITION)
-    if control is None or not subject.filter.is_tunable:
+    if control is None:
         return list(single)
     is_crowded = any(curve.style in ("stems", "rings") for curve in single)
     shown = {SINGLE_POSITION: single} if is_crowded else {at: chart.moving(at) for at in SHOWN_POSITIONS}

@@ -17,6 +17,7 @@ from vdfstudio.core.resources import resource
 from vdfstudio.core.threads import single_threaded
 from vdfstudio.core.version import __version__
 from vdfstudio.files.atomic import write_file
+from vdfstudio.files.published import published_lines
 from vdfstudio.files.report import tables
 from vdfstudio.files.report.drawing import SvgPlot, draw
 from vdfstudio.files.spec_file import spec_text
@@ -60,7 +61,7 @@ def report_html(design: Design, pins: Pins) -> str:
         design=design,
         delay=delay_text(design),
         verdict=verdict(design),
-        remarks=[*filter(None, [precision_gap_text(design)]), *design.notes],
+        remarks=filter(None, [" ".join(published_lines(design)), *design.notes, precision_gap_text(design)]),
         metrics=tables.metric_table(design),
         pages=_pages(Subject.delivered(design), pins),
         hardware=tables.hardware_table(design),

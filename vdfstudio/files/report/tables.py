@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from vdfstudio.core.chart import DataTable
@@ -12,28 +12,31 @@ from vdfstudio.core.filter import Filter
 from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.fixedpoint.notation import coefficient_text
 from vdfstudio.workflow.comparing import MULTIPLIERS, multipliers
+from vdfstudio.workflow.figures import figures_of, has_blank_zeros
 from vdfstudio.workflow.hardware import build_core, core_facts
 from vdfstudio.workflow.tune_step import tune_step
 
+HOLDS = {None: "", True: "yes", False: "no"}
+
 
 def metric_table(design: Design) -> DataTable:
-    values = {**design.details, **design.metrics}
-    columns = {"Value": values}
-    if design.discrete is not None:
-        columns = {"Discrete": values, "Full precision": dict(design.ideal_metrics)}
-    if limits := design.spec.limits():
-        columns["Limit"] = limits
-    rows = tuple(
-        (
-            metric.label,
-            *(metric.text(column[metric.key]) if metric.key in column else "" for column in columns.values()),
-            metric.description,
-        )
-        for metric in design.structure.known_metrics
-        if metric.key in values
-    )
-    caption = "" if rows else "The spec has no bands, so there is no error to measure."
-    return DataTable("Figures", ("Figure", *columns, "Meaning"), rows, caption)
+    figures = figures_of(design)
+
+    def texts(values: Iterable[float | None]) -> list[str]:
+        pairs = zip(figures, values, strict=True)
+        return ["" if value is None else figure.metric.text(value) for figure, value in pairs]
+
+    columns = {
+        "Figure": [figure.metric.label for figure in figures],
+        "Value" if design.discrete is None else "Discrete": texts(figure.value for figure in figures),
+        "Full precision": texts(figure.ideal for figure in figures),
+        "Limit": [figure.limit_text for figure in figures],
+        "Holds": [HOLDS[None if figure.value is None else figure.holds(figure.value)] for figure in figures],
+        "Meaning": [figure.metric.description for figure in figures],
+    }
+    filled = {title: cells for title, cells in columns.items() if any(cells)}
+    caption = "" if figures else "The spec has no bands, so there is no error to measure."
+    return DataTable("Figures", tuple(filled), tuple(zip(*filled.values(), strict=True)), caption)
 
 
 def hardware_table(design: Design) -> DataTable:
@@ -51,18 +54,19 @@ def hardware_table(design: Design) -> DataTable:
 
 def coefficient_tables(design: Design) -> list[DataTable]:
     """Every number reads back as exactly the coefficient."""
-    ideal = _coefficients("Full precision", design.filter, repr, _gain_text(design.filter))
+    table = partial(_coefficient_table, blank_zeros=has_blank_zeros(design))
+    ideal = table("Full precision", design.filter, repr, _gain_text(design.filter))
     discrete, rules = design.discrete, design.rules
     if discrete is None:
         return [ideal]
     if rules is None:
-        return [_coefficients("Discrete", discrete, repr, _gain_text(discrete)), ideal]
+        return [table("Discrete", discrete, repr, _gain_text(discrete)), ideal]
     words = WordFormat.of_filter(discrete, rules)
     text = partial(coefficient_text, words=words, rules=rules)
     scale = f"Words of {words.bits} bits, {words.fraction_bits} of them fractional. {_gain_text(discrete)}"
     return [
-        _coefficients("Integers", discrete, partial(text, form="integer"), scale),
-        _coefficients("Terms", discrete, partial(text, form="spt"), _gain_text(discrete)),
+        table("Integers", discrete, partial(text, form="integer"), scale),
+        table("Terms", discrete, partial(text, form="spt"), _gain_text(discrete)),
         ideal,
     ]
 
@@ -71,9 +75,18 @@ def _gain_text(filter: Filter) -> str:
     return "" if filter.gain == 1 else f"The gain is {filter.gain!r}."
 
 
-def _coefficients(title: str, filter: Filter, text: Callable[[float], str], caption: str) -> DataTable:
+def _coefficient_table(
+    title: str, filter: Filter, text: Callable[[float], str], caption: str, blank_zeros: bool
+) -> DataTable:
     """One line for each tap and one column for each of the filter's rows."""
-    columns = [dict(enumerate(map(text, row.values.tolist()), row.first_index)) for row in filter.rows]
+    columns = [
+        {
+            tap: text(value) if value or not blank_zeros else ""
+            for tap, value in enumerate(row.values.tolist(), row.first_index)
+        }
+        for row in filter.rows
+    ]
+    caption = f"{caption} A blank is a pruned zero.".strip() if blank_zeros else caption
     taps = sorted({tap for column in columns for tap in column})
     lines = tuple((str(tap), *(column.get(tap, "") for column in columns)) for tap in taps)
     return DataTable(title, ("n", *(row.label for row in filter.rows)), lines, caption)

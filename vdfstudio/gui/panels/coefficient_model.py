@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
+from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
@@ -18,10 +20,12 @@ from vdfstudio.gui.theme import colours, tint
 from vdfstudio.gui.widgets.table_view import COPY_ROLE
 from vdfstudio.gui.workspace import Workspace
 from vdfstudio.workflow.editing import with_coefficient
+from vdfstudio.workflow.figures import has_blank_zeros
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ALPHA_PER_TERM, DEEPEST_ALPHA = 22, 130
+SEGMENT_ALPHA = 22  # every other segment's rows are shaded
 ROOT = QModelIndex()
 
 
@@ -37,6 +41,7 @@ class CoefficientModel(QAbstractTableModel):
         self._rows: tuple[Row, ...] = ()
         self._terms: list[Array] = []
         self._stored: list[int] = []
+        self._blank_zeros = False
 
     def show(self, design: Design | None, form: Form) -> None:
         rows = design.delivered.rows if design else ()
@@ -46,6 +51,7 @@ class CoefficientModel(QAbstractTableModel):
         self.design, self.form, self._rows = design, form, rows
         self.words, self._terms = None, []
         if design is not None:
+            self._blank_zeros = has_blank_zeros(design)
             self._stored = [len(part) for part in design.structure.stored(design.spec, design.delivered)]
             if design.discrete is not None and (rules := design.rules) is not None:
                 self.words = WordFormat.of_filter(design.discrete, rules)
@@ -60,6 +66,12 @@ class CoefficientModel(QAbstractTableModel):
         assert self.words is not None and self.design is not None and self.design.rules is not None
         return coefficient_text(value, form, self.words, self.design.rules)
 
+    def widest_text(self) -> str:
+        """Of the words with the most terms and with the largest size, the longer text, with some to spare."""
+        values = np.concatenate([row.values for row in self._rows])
+        likely = values[[np.concatenate(self._terms).argmax(), values.argmin(), values.argmax()]]
+        return max((self._text(float(value), self.form) for value in likely), key=len) + "00"
+
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._rows)
 
@@ -67,14 +79,31 @@ class CoefficientModel(QAbstractTableModel):
         return 0 if parent.isValid() else max((len(row.values) for row in self._rows), default=0)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole or not self._rows:
-            return None
         if orientation == Qt.Orientation.Horizontal:
-            return str(section + self._rows[0].first_index)
-        label = self._rows[section].label
-        return (
-            f"{label}   {self._terms[section][: self._stored[section]].sum()} terms" if self._terms else label
-        )
+            return str(section + self._rows[0].first_index) if role == Role.DisplayRole and self._rows else None
+        if role == Role.DisplayRole and self._rows:
+            return self._row_label(section)
+        return self._segment_text(section) if role == Role.ToolTipRole else None
+
+    def _row_label(self, row: int) -> str:
+        parts, kept = [self._rows[row].label], np.flatnonzero(self._rows[row].values)
+        if self._blank_zeros:
+            parts.append(f"length {kept[-1] - kept[0] + 1 if len(kept) else 0}")
+        if self._terms:
+            parts.append(f"{self._terms[row][: self._stored[row]].sum()} terms")
+        return "   ".join(parts)
+
+    def _segment_of(self, row: int) -> int:
+        return row * self.design.delivered.segments // len(self._rows) if self.design else 0
+
+    def _segment_text(self, row: int) -> str | None:
+        """The part of the slider's range that a row serves."""
+        if self.design is None or (count := self.design.delivered.segments) == 1:
+            return None
+        segment, control = self._segment_of(row), Subject.delivered(self.design).control
+        assert control is not None
+        first, last = (control.value_at(end / count) for end in (segment, segment + 1))
+        return f"Segment {segment}: {control.name} {first:.5g} to {last:.5g} {control.unit}".strip()
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         if not self._holds(index):
@@ -88,6 +117,8 @@ class CoefficientModel(QAbstractTableModel):
         value = float(self._rows[row].values[column])
         terms = int(self._terms[row][column]) if self._terms else 0
         is_mirror = column >= self._stored[row]
+        if value == 0 and self._blank_zeros and role in (Role.DisplayRole, Role.ToolTipRole):
+            return "" if role == Role.DisplayRole else "Pruned: it is 0, and costs nothing"
         if role in (Role.DisplayRole, Role.EditRole, COPY_ROLE):
             if self.words is not None:
                 return self._text(value, self.form)
@@ -97,6 +128,8 @@ class CoefficientModel(QAbstractTableModel):
             return "\n".join(lines + ["Mirrors an earlier tap, so it costs nothing"] * is_mirror)
         if role == Role.BackgroundRole and terms:
             return tint(colours().accent, min(ALPHA_PER_TERM * terms, DEEPEST_ALPHA) // (2 if is_mirror else 1))
+        if role == Role.BackgroundRole and self._segment_of(row) % 2:
+            return tint(colours().muted, SEGMENT_ALPHA)
         if role == Role.ForegroundRole and is_mirror:
             return tint(colours().muted, 255)
         return Qt.AlignmentFlag.AlignCenter if role == Role.TextAlignmentRole else None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from vdfstudio.core.design import Design
@@ -10,9 +12,11 @@ from vdfstudio.gui.panels.coefficient_model import CoefficientModel
 from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip, sentence
 from vdfstudio.gui.widgets.table_view import CopyableTable
 from vdfstudio.gui.workspace import Workspace
+from vdfstudio.workflow.figures import has_blank_zeros
 
 FORMS: dict[str, Form] = {"SPT": "spt", "Decimal": "decimal", "Integer": "integer", "Hex": "hex"}
-WIDEST_NUMBER = "-0.000000000"
+WIDEST_NUMBER = "-0.000000000"  # as wide as six digits with an exponent
+MAX_FITTED_CELLS = 2000  # fitting more would hold up the window
 CELL_PADDING = 14
 
 
@@ -46,28 +50,45 @@ class CoefficientPanel(QWidget):
         layout.addLayout(header)
         layout.addWidget(self.table)
         self.model.refused.connect(self._show_refusal)
+        self.table.pressed.connect(self._show_caption)
         workspace.changed.connect(self._refresh)
         self._show()
 
     def _refresh(self) -> None:
         if self._workspace.design is not self.model.design:
             self._show()
+        else:
+            self._show_caption()
 
     def _show(self) -> None:
         design = self._workspace.design
         self.model.show(design, FORMS[self.form.currentText()])
         self.form.setVisible(self.model.words is not None)
-        self.caption.setToolTip(plain_tip(caption := self._caption(design) if design else ""))
-        self.caption.show_text(caption or " ", "muted")
+        self._show_caption()
         self._fit_columns()
 
+    def _show_caption(self) -> None:
+        """It also takes the place of a refusal, once the user has moved on."""
+        caption = self._caption(self.model.design) if self.model.design else ""
+        self.caption.setToolTip(plain_tip(caption))
+        self.caption.show_text(caption or " ", "muted")
+
     def _fit_columns(self) -> None:
-        """Sums of terms vary in length, so each column of words is fitted."""
-        header, width_of = self.table.horizontalHeader(), self.fontMetrics().horizontalAdvance
-        header.setDefaultSectionSize(width_of(WIDEST_NUMBER) + CELL_PADDING)
-        for column in range(self.model.columnCount() if self.model.words else 0):
-            texts = (self.model.index(row, column).data() or "" for row in range(self.model.rowCount()))
-            header.resizeSection(column, max(map(width_of, ["0000", *texts])) + CELL_PADDING)
+        """Words vary in length, so each column of them is fitted. Full-precision numbers share one width."""
+        header, model = self.table.horizontalHeader(), self.model
+        rows = range(model.rowCount())
+        if model.words is None:
+            widths = [self._width([WIDEST_NUMBER])] * model.columnCount()
+        elif len(rows) * model.columnCount() > MAX_FITTED_CELLS:
+            widths = [self._width([model.widest_text()])] * model.columnCount()
+        else:
+            columns = range(model.columnCount())
+            widths = [self._width(model.index(row, column).data() or "" for row in rows) for column in columns]
+        for column, width in enumerate(widths):
+            header.resizeSection(column, width)
+
+    def _width(self, texts: Iterable[str]) -> int:
+        return max(map(self.fontMetrics().horizontalAdvance, ["0000", *texts])) + CELL_PADDING
 
     def _caption(self, design: Design) -> str:
         parts = ["edited by hand"] * design.edited
@@ -76,6 +97,10 @@ class CoefficientPanel(QWidget):
         else:
             parts.append(f"{design.metrics.get('terms', 0):.0f} terms")
             parts.append(f"{words.bits}-bit words, {words.fraction_bits} after the point")
+        if (segments := design.delivered.segments) > 1:
+            parts.append(f"segments s0 to s{segments - 1}")
+        if has_blank_zeros(design):
+            parts.append("blanks are pruned")
         if design.delivered.gain != 1:
             parts.append(f"gain {design.delivered.gain:.10g}")
         return "  ·  ".join(parts)

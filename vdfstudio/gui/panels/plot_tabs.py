@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from vdfstudio.charts.catalog import pages_of
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Page
-from vdfstudio.gui.panels.comparison import ComparisonView
 from vdfstudio.gui.plots.options import PlotOptions
 from vdfstudio.gui.plots.plot_page import PlotPage
 from vdfstudio.gui.widgets.deferred import Deferred
@@ -28,7 +27,7 @@ class PlotTabs(QTabWidget):
             "Trade-offs": Deferred(self._tradeoffs),
             "Signal": Deferred(self._signal),
             "Circuit": Deferred(self._circuit),
-            "Compare": Deferred(lambda: ComparisonView(workspace)),
+            "Compare": Deferred(self._comparison),
         }
         self.setDocumentMode(True)
         self.addTab(self._waiting, "Response")
@@ -81,6 +80,11 @@ class PlotTabs(QTabWidget):
         from vdfstudio.gui.tradeoffs.panel import TradeoffsPanel
 
         return TradeoffsPanel(self._workspace)
+
+    def _comparison(self) -> QWidget:
+        from vdfstudio.gui.panels.comparison import ComparisonView
+
+        return ComparisonView(self._workspace)
 
     def _signal(self) -> QWidget:
         from vdfstudio.gui.signal.panel import SignalPanel

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -124,14 +125,16 @@ class FrmSpec(Spec):
 
     def bands_at(self, position: float) -> tuple[Band, ...]:
         passes, stops = self.passband_edge / self.nyquist, self.stopband_edge / self.nyquist
+        passband = partial(Band, deviation=self.passband_ripple)
+        stopband = partial(Band, gain=0.0, deviation=self.stopband_ripple)
         if passes < stops:
             return (
-                Band(0.0, passes, high_path=("passband_edge",)),
-                Band(stops, 1.0, gain=0.0, low_path=("stopband_edge",)),
+                passband(0.0, passes, high_path=("passband_edge",)),
+                stopband(stops, 1.0, low_path=("stopband_edge",)),
             )
         return (
-            Band(0.0, stops, gain=0.0, high_path=("stopband_edge",)),
-            Band(passes, 1.0, low_path=("passband_edge",)),
+            stopband(0.0, stops, high_path=("stopband_edge",)),
+            passband(passes, 1.0, low_path=("passband_edge",)),
         )
 
     def limits(self) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from vdfstudio.core.arrays import Array
@@ -10,11 +10,13 @@ from vdfstudio.core.chart import ChartSet
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
-from vdfstudio.core.metric import TERMS, Metric
+from vdfstudio.core.metric import TERMS, BandResult, Metric
 from vdfstudio.core.mirror import stored_half
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.remedies import missed_limit
 from vdfstudio.core.structure import Structure
+from vdfstudio.core.tolerances import ATTENUATION, RIPPLE, ripple_db
 from vdfstudio.core.units import decibels
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
 from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
@@ -23,6 +25,11 @@ from vdfstudio.structures.frm.spec import FrmSpec
 from vdfstudio.structures.frm.sweeps import FrmSweeps
 
 MAX_QUICK_TAPS = 130
+# Each linear ripple in decibels, as the other structures state it.
+IN_DECIBELS: dict[str, tuple[Metric, Callable[[float], float]]] = {
+    "passband_ripple": (RIPPLE, ripple_db),
+    "stopband_ripple": (ATTENUATION, lambda gain: -decibels(gain)),
+}
 
 
 class FrmStructure(Structure[FrmSpec, FrmFilter]):
@@ -32,8 +39,8 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
     filter_type = FrmFilter
     discrete_type = FrmDiscreteSpec
     known_metrics = (
-        Metric("passband_ripple", "Passband ripple", "The largest deviation from 1."),
-        Metric("stopband_ripple", "Stopband ripple", "The largest gain in the stopband."),
+        Metric("passband_ripple", "Passband deviation", "The largest deviation from 1, linear."),
+        Metric("stopband_ripple", "Stopband gain", "The largest gain in the stopband, linear."),
         Metric("relative_ripple", "Ripple / limit", "In the worse band. Up to 1 meets the spec."),
         Metric("mean_sensitivity", "Sensitivity S₁²", "Mean squared response change per unit of rounding."),
         Metric("peak_sensitivity", "Sensitivity S₂", "The peak over frequency of the same measure."),
@@ -93,6 +100,24 @@ class FrmStructure(Structure[FrmSpec, FrmFilter]):
 
     def review(self, spec: FrmSpec, filter: FrmFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
         return review_frm(filter, metrics)
+
+    def band_results(
+        self, spec: FrmSpec, metrics: Mapping[str, float], ideal_metrics: Mapping[str, float] | None = None
+    ) -> tuple[BandResult, ...]:
+        limits, ideal = spec.limits(), ideal_metrics or {}
+        return tuple(
+            BandResult(metric, in_db(metrics[key]), in_db(limits[key]), in_db(ideal[key]) if ideal else None)
+            for key, (metric, in_db) in IN_DECIBELS.items()
+            if key in metrics
+        )
+
+    def missed_limits(self, spec: FrmSpec, metrics: Mapping[str, float]) -> list[str]:
+        limits = spec.limits()
+        return [
+            missed_limit(metric, in_db(metrics[key]), in_db(limits[key]))
+            for key, (metric, in_db) in IN_DECIBELS.items()
+            if metrics.get(key, 0.0) > limits[key]
+        ]
 
     def spare_error(self, spec: FrmSpec, metrics: Mapping[str, float]) -> float | None:
         return 1 / max(metrics["relative_ripple"], 1e-10) - 1
