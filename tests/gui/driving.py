@@ -25,8 +25,8 @@ def type_into(qtbot, parent, key, text):
     qtbot.keyClick(editor, Qt.Key.Key_Return)
 
 
-def ink_pixels(widget, colour):
+def ink_pixels(widget, colour, tolerance=70):
     """Which pixels of the widget, as painted, are near a colour."""
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
     pixels = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
-    return np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=2) < 70
+    return np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=2) < tolerance

@@ -22,6 +22,7 @@ from vdfstudio.gui.plots.crosshair import Crosshair
 from vdfstudio.gui.theme import colours
 from vdfstudio.gui.transfer.export_dialog import ExportDialog
 
+SMOOTHED = 120  # a level line between two rows of pixels has half its ink in each
 LONG_SEARCH = {"bits": 12, "total_terms": 90, "effort": "thorough"}
 
 
@@ -57,7 +58,7 @@ def test_it_opens_designed_and_the_curves_are_painted_and_follow_the_slider(wind
         edges.append(view.plot.vb.mapSceneToView(QPointF(np.median(columns), level)).x())
     # A low-pass with equal weights is 6 dB down midway between its edges: 7.2 and 12 kHz.
     assert edges == pytest.approx([7.2, 12], abs=0.3)
-    assert "total delay 13.000 samples" in window.tuning.readout.text()
+    assert "total delay 13 samples" in window.tuning.readout.text()
 
 
 def test_the_readout_follows_the_curve_under_a_resting_pointer(window):
@@ -66,7 +67,7 @@ def test_the_readout_follows_the_curve_under_a_resting_pointer(window):
     view.canvas.scene().sigMouseMoved.emit(view.plot.vb.mapViewToScene(QPointF(9.6, -20)))
 
     def decibels():
-        return float(view.findChild(Crosshair).text.split()[-2])
+        return float(view.findChild(Crosshair).text.split()[-2].replace("−", "-"))
 
     # The spec has 9.6 kHz in the stopband at δ = 0 and in the passband at δ = 1, within -40 dB.
     assert decibels() < -39
@@ -177,7 +178,7 @@ def test_the_gallery_designs_other_structures_and_every_page_draws(qtbot, window
             if not isinstance(view, ChartView):
                 assert view.table.model().rowCount() > 0
             elif view.traces():
-                assert ink_pixels(view.canvas, colours().series[0]).any(), view.panel.title
+                assert ink_pixels(view.canvas, colours().series[0], SMOOTHED).any(), view.panel.title
 
 
 def test_ticked_designs_are_overlaid_and_their_names_stay_text(window, tmp_path):
