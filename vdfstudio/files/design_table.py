@@ -11,7 +11,7 @@ from typing import Any
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
-from vdfstudio.core.outcome import Remarks
+from vdfstudio.core.outcome import AdderSteps, Remarks
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.table import Table, listed_table, nested_table
 from vdfstudio.core.version import __version__
@@ -107,7 +107,8 @@ def _finite_numbers(table: object) -> dict[str, float]:
 
 
 def _remarks_table(remarks: Remarks) -> dict[str, Any]:
-    return {"warnings": remarks.warnings, "notes": remarks.notes, "details": _finite_numbers(remarks.details)}
+    table = {"warnings": remarks.warnings, "notes": remarks.notes, "details": _finite_numbers(remarks.details)}
+    return table | {"adder_graphs": dict(remarks.adder_graphs)} if remarks.adder_graphs else table
 
 
 def _remarks(table: object) -> Remarks:
@@ -116,4 +117,19 @@ def _remarks(table: object) -> Remarks:
     warnings, notes = (
         tuple(map(str, table[key])) if isinstance(table.get(key), list) else () for key in ("warnings", "notes")
     )
-    return Remarks(warnings, notes, _finite_numbers(table.get("details")))
+    return Remarks(
+        warnings, notes, _finite_numbers(table.get("details")), _adder_graphs(table.get("adder_graphs"))
+    )
+
+
+def _adder_graphs(table: object) -> dict[str, AdderSteps]:
+    """The graphs that are well formed. A graph only saves adders, so the core is right without it."""
+
+    def is_step(step: object) -> bool:
+        return isinstance(step, list | tuple) and len(step) == 4 and all(type(part) is int for part in step)
+
+    return {
+        stage: tuple(map(tuple, steps))
+        for stage, steps in (table.items() if isinstance(table, Mapping) else ())
+        if isinstance(steps, list | tuple) and all(map(is_step, steps))
+    }

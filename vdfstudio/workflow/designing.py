@@ -63,7 +63,7 @@ def quantize(ideal: Design, progress: Progress[Design] = SILENT) -> Design:
 
 def _remarks(outcome: Outcome[Filter], asked: DiscreteSpec | None = None) -> Remarks:
     found = asked.found_details(outcome.rules) if asked and outcome.rules else {}
-    return Remarks(outcome.warnings, outcome.notes, {**outcome.details, **found})
+    return Remarks(outcome.warnings, outcome.notes, {**outcome.details, **found}, outcome.adder_graphs)
 
 
 def _run(

@@ -36,9 +36,8 @@ def with_coefficient(design: Design, row: int, column: int, value: float) -> Des
         _check_word(value, rules.for_row(row))
         # The word lengths that were found still hold, but a count of terms may not.
         words = {key: bits for key, bits in design.discrete_remarks.details.items() if key.endswith("bits")}
-        changed = replace(
-            design, discrete=new, discrete_remarks=Remarks(_budget_warnings(design, new), details=words)
-        )
+        remarks = Remarks(_budget_warnings(design, new), (), words, design.discrete_remarks.adder_graphs)
+        changed = replace(design, discrete=new, discrete_remarks=remarks)
     with single_threaded():
         return measured(replace(changed, metrics={}, edited=True))
 

@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.outcome import AdderSteps
 from vdfstudio.fixedpoint.formats import exact_code, finest_bit
 from vdfstudio.hardware.builder import NetlistBuilder, Wire
 from vdfstudio.hardware.parallel.subexpressions import Matrix, share_adders
+from vdfstudio.hardware.parallel.transposed import TransposedGraph
 
 
 class Column(NamedTuple):
@@ -28,15 +30,26 @@ class Column(NamedTuple):
 
 
 def apply_matrix(
-    builder: NetlistBuilder, columns: Sequence[Column], row_names: Sequence[str], prefix: str, multiply: bool
+    builder: NetlistBuilder,
+    columns: Sequence[Column],
+    row_names: Sequence[str],
+    prefix: str,
+    multiply: bool,
+    steps: AdderSteps = (),
 ) -> list[Wire | None]:
-    """Each row's sum. With `multiply`, constants are written with `*`."""
+    """Each row's sum. With `multiply`, constants are written with `*`.
+
+    `steps` are those of a graph that is known to build the columns, or most of them.
+    """
     if not columns:
         return [None] * len(row_names)
     folded = list(_folded(builder, columns, prefix))
     matrix, exponent = as_integers(np.array([column.constants for column in folded]).T)
     wires = [column.wire.scaled(1, exponent) for column in folded]
     if not multiply:
+        known = TransposedGraph.of(matrix, steps)
+        if known and (known.is_complete or known.adders < share_adders(matrix).adders):
+            return _transposed_rows(builder, wires, known, row_names, prefix)
         return _shared_rows(builder, wires, matrix, row_names, prefix)
     rows = []
     for name, row in zip(row_names, matrix, strict=True):
@@ -106,3 +119,19 @@ def _shared_rows(
             terms.append(base.scaled(link.sign, link.shift))
         rows[index] = adder_tree(builder, terms, row_names[index])
     return rows
+
+
+def _transposed_rows(
+    builder: NetlistBuilder, wires: list[Wire], graph: TransposedGraph, row_names: Sequence[str], prefix: str
+) -> list[Wire | None]:
+    rows, count = len(row_names), len(graph.addends)
+    names = [*row_names, *(f"{prefix}shared{number}" for number in range(count - rows, 0, -1))]
+    variables: list[Wire | None] = [*[None] * count, *wires]
+    for node in reversed(range(count)):
+        terms = [
+            wire.scaled(sign, shift)
+            for shift, source, sign in graph.addends[node]
+            if (wire := variables[source])
+        ]
+        variables[node] = adder_tree(builder, terms, names[node])
+    return variables[:rows]
