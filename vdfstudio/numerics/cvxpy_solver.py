@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 
 import numpy as np
 
+from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution
+from vdfstudio.numerics.definite import cholesky
 
 
 def solve_cvxpy(
@@ -16,15 +19,28 @@ def solve_cvxpy(
 ) -> ConeSolution:
     """Solve to a duality gap of `tolerance` or better. Clarabel has no use for a start."""
     import cvxpy as cp
+    from scipy import sparse
 
     progress.check()
+    errors, layout = problem.errors, problem.errors.layout
     # The level is the last unknown, so that the vector is never empty.
-    unknowns = cp.Variable(problem.unknowns + 1)
-    real, imaginary = np.zeros((2, len(problem.offset), problem.unknowns + 1))
-    real[:, : problem.split], imaginary[:, problem.split : -1] = problem.real_rows, problem.imaginary_rows
-    error = cp.vstack([real @ unknowns + problem.offset.real, imaginary @ unknowns + problem.offset.imag])
+    unknowns = cp.Variable(layout.unknowns + 1)
+
+    def acting(blocks: Iterable[Array]) -> cp.Expression:
+        """Each block of rows applied to its own window."""
+        windows = sparse.eye(layout.unknowns + 1, format="csr")[layout.columns.ravel()]
+        return (sparse.block_diag(list(map(sparse.csr_matrix, blocks))) @ windows) @ unknowns
+
+    wide = errors.widened()
+    real, imaginary = (
+        acting(rows[span] for span in wide.spans) for rows in (wide.real_rows, wide.imaginary_rows)
+    )
+    error = cp.vstack([real + errors.offset.real, imaginary + errors.offset.imag])
     cone = cp.SOC(problem.allowance + problem.share * unknowns[-1], error)
-    energy = cp.sum_squares(unknowns[:-1]) if problem.unknowns else 0
+    if layout.gram is None:
+        energy = cp.sum_squares(unknowns[:-1]) if layout.unknowns else 0
+    else:
+        energy = cp.sum_squares(acting(cholesky(gram).T for gram in layout.gram))
     program = cp.Problem(cp.Minimize(unknowns[-1] + problem.ridge / 2 * energy), [cone])
     gap = tolerance / 10
     try:

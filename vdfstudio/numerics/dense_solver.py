@@ -3,10 +3,12 @@
 Each iteration is a predictor-corrector step (Mehrotra, 1992) in the scaling W of Nesterov and Todd (1997),
 towards s∘z = σμ·e for each cone's slack s and dual z. With A the rows of the constraints, both halves of the
 step share one Cholesky factor of ridge·I + AᵀW⁻²A. Vandenberghe (2010) derives the equations.
+Where the rows come in a chain of blocks, that matrix is block-banded, and is factored block by block.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics import cones
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution
-from vdfstudio.numerics.definite import cholesky, cholesky_solve
+from vdfstudio.numerics.frontal import Front, FrontalCholesky
 
 MAX_ITERATIONS = 100
 TO_BOUNDARY = 0.99  # of the longest step that stays inside the cones
@@ -57,8 +59,9 @@ class _PrimalDual:
     """The unknowns (y, then the level), and a slack and a dual strictly inside each cone."""
 
     def __init__(self, problem: ConeProblem, start: ConeSolution, distance: float) -> None:
-        self.problem = problem
-        self.constant = np.array([problem.allowance, problem.offset.real, problem.offset.imag])
+        self.problem, self.errors, self.layout = problem, problem.errors, problem.errors.layout
+        self.front = Front.of(self.layout)
+        self.constant = np.array([problem.allowance, self.errors.offset.real, self.errors.offset.imag])
         self.unknowns = np.append(start.y, start.level + distance)
         self.slack = self.constant + self._forward(self.unknowns)
         radius = cones.modulus(self.slack)
@@ -67,16 +70,11 @@ class _PrimalDual:
         self.dual = start.multipliers + centred * (START_GAP * distance / len(radius))
 
     def _forward(self, unknowns: Array) -> Array:
-        problem = self.problem
-        real, imaginary = unknowns[: problem.split], unknowns[problem.split : -1]
-        return np.array(
-            [problem.share * unknowns[-1], problem.real_rows @ real, problem.imaginary_rows @ imaginary]
-        )
+        return np.concatenate([[self.problem.share * unknowns[-1]], self.errors.change(unknowns[:-1])])
 
     def _adjoint(self, dual: Array) -> Array:
-        problem = self.problem
         return np.concatenate(
-            [dual[1] @ problem.real_rows, dual[2] @ problem.imaginary_rows, [dual[0] @ problem.share]]
+            [self.layout.summed(self.errors.adjoint(dual[1:])), [dual[0] @ self.problem.share]]
         )
 
     def solution(self) -> ConeSolution:
@@ -86,26 +84,27 @@ class _PrimalDual:
         """Update the residuals, and return how far the iterate is from optimal, relative to the objective."""
         y, level = self.unknowns[:-1], self.unknowns[-1]
         self.primal_residual = self.slack - self.constant - self._forward(self.unknowns)
-        self.dual_residual = np.append(self.problem.ridge * y, 1.0) - self._adjoint(self.dual)
+        pull = self.problem.ridge * self.layout.energy_gradient(y)
+        self.dual_residual = np.append(pull, 1.0) - self._adjoint(self.dual)
         self.complementarity = float(np.vdot(self.slack, self.dual))
         infeasible = (np.abs(self.primal_residual) / (1 + self.slack[0])).max() + np.abs(
             self.dual_residual
         ).max()
-        objective = level + self.problem.ridge * (y @ y) / 2
+        objective = level + pull @ y / 2
         return float((self.complementarity + RESIDUAL_WEIGHT * infeasible) / max(1.0, objective))
 
     def advance(self) -> bool:
         """Take one predictor-corrector step. False where rounding leaves no step to take."""
         scaling = cones.Scaling(self.slack, self.dual)
         try:
-            factor = cholesky(self._normal_matrix(scaling.curvature()).T, MAX_LOADING)
+            factor = FrontalCholesky(self.front, self._normal_matrices(scaling.curvature()), MAX_LOADING)
         except SolverError:
             return False
         scaled_residual = scaling.shrink(self.primal_residual)
 
         def towards(target: Array) -> _NewtonStep:
             right = self._adjoint(scaling.shrink(target + scaled_residual)) - self.dual_residual
-            unknowns = cholesky_solve(factor, right)
+            unknowns = factor.solve(right)
             slack = self._forward(unknowns) - self.primal_residual
             scaled_slack = scaling.shrink(slack)
             scaled_dual = target - scaled_slack
@@ -122,15 +121,34 @@ class _PrimalDual:
         self.dual = self.dual + dual_length * scaling.shrink(step.scaled_dual)
         return max(length, dual_length) > 1e-8
 
-    def _normal_matrix(self, curvature: Array) -> Array:
-        """The upper triangle of ridge + Aᵀ·curvature·A, block by block."""
-        problem = self.problem
-        real, imaginary = slice(problem.split), slice(problem.split, -1)
-        matrix = np.zeros((problem.unknowns + 1, problem.unknowns + 1))
-        for block, rows, axis in ((real, problem.real_rows, 1), (imaginary, problem.imaginary_rows, 2)):
-            weighted = rows * np.sqrt(curvature[axis, axis])[:, None]
-            matrix[block, block] = weighted.T @ weighted
-        matrix[real, imaginary] = problem.real_rows.T @ (problem.imaginary_rows * curvature[1, 2][:, None])
-        matrix.flat[:: len(matrix) + 1] += problem.ridge
-        matrix[:, -1] = self._adjoint(curvature[0] * problem.share)
-        return matrix
+    def _normal_matrices(self, curvature: Array) -> Iterator[Array]:
+        """ridge + Aᵀ·curvature·A for each block, over its window and the level."""
+        problem, errors, layout = self.problem, self.errors, self.layout
+        of_level = curvature[0] * problem.share
+        for block, (span, border) in enumerate(zip(errors.spans, errors.adjoint(of_level[1:]), strict=True)):
+            matrix = np.zeros((layout.width + 1, layout.width + 1))
+            self._add_products(matrix, span, curvature[1:, 1:, span, None])
+            if layout.gram is None:
+                matrix.flat[:: len(matrix) + 1] += problem.ridge
+            else:
+                matrix[:-1, :-1] += problem.ridge * layout.gram[block]
+            matrix[-1, :-1] = matrix[:-1, -1] = border
+            matrix[-1, -1] = of_level[0, span] @ problem.share[span]
+            yield matrix
+
+    def _add_products(self, matrix: Array, span: slice, curvature: Array) -> None:
+        real, imaginary = self.layout.parts
+        real_rows, imaginary_rows = self.errors.real_rows[span], self.errors.imaginary_rows[span]
+        (along, mixed), (_, across) = curvature
+        if real == imaginary:  # completing the square saves the product of the two parts
+            real_rows, across = (
+                real_rows + mixed / along * imaginary_rows,
+                np.maximum(across - mixed**2 / along, 0),
+            )
+        elif self.layout.imaginary:
+            product = real_rows.T @ (imaginary_rows * mixed)
+            matrix[real, imaginary] += product
+            matrix[imaginary, real] += product.T
+        for part, rows, weights in ((real, real_rows, along), (imaginary, imaginary_rows, across)):
+            weighted = rows * np.sqrt(weights)
+            matrix[part, part] += weighted.T @ weighted

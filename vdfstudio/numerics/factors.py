@@ -14,6 +14,15 @@ def triangular_factor(matrix: Array) -> Array:
     """The square R of a QR factorisation. For [A, b], its last entry is the least-squares residual."""
     size = matrix.shape[1]
     factor = np.zeros((size, size))
+    if not len(matrix):
+        return factor
     packed = lapack.dgeqrt(min(QR_BLOCK, *matrix.shape), matrix)[0][:size]
     factor[: len(packed)] = np.triu(packed)
     return factor
+
+
+def ridged_factor(factor: Array, ridge: float) -> Array:
+    """The factor of [A, b] with the rows [ridge·I, 0] added, from the one without them."""
+    size = len(factor)
+    below = ridge * np.diag(np.arange(size) < size - 1)
+    return np.triu(lapack.dtpqrt(size, min(QR_BLOCK, size), factor, below)[0])

@@ -26,7 +26,7 @@ class Solver:
             try:
                 return solve_dense(problem, start, distance, tolerance, progress)
             except SolverError:
-                if self.name == "dense" or len(problem.offset) * problem.unknowns > MAX_CVXPY_ENTRIES:
+                if self.name == "dense" or len(problem.share) * problem.errors.layout.width > MAX_CVXPY_ENTRIES:
                     raise
                 self.fell_back = True
         return solve_cvxpy(problem, start, distance, tolerance, progress)

@@ -17,7 +17,7 @@ from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics import dense_solver
-from vdfstudio.structures.farrow.design import exchange
+from vdfstudio.polynomial import exchange
 from vdfstudio.workflow.designing import design
 
 PLAIN = {

@@ -37,7 +37,7 @@ def test_the_zero_filter_has_the_whole_ideal_as_its_error():
 )
 def test_figures_are_finite_for_any_filter(changes, coefficients):
     metrics = measure_farrow(farrow_spec(**changes), FarrowFilter(coefficients))
-    assert len(metrics) == 3 and all(map(math.isfinite, metrics.values()))
+    assert len(metrics) == 6 and all(map(math.isfinite, metrics.values()))
 
 
 def test_nothing_is_measured_without_bands():

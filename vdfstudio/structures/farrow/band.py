@@ -14,6 +14,7 @@ from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RIPPLE, ripple_d
 from vdfstudio.core.units import amplitude_of
 
 ZERO_GAIN = 1e-12  # of a law's largest value: what round-off leaves of a zero
+TOLERANCE_KEYS = {RIPPLE: "ripple_db", ATTENUATION: "attenuation_db", PHASE_DELAY: "delay_tolerance"}
 
 
 class BandSpec(Table):
@@ -65,7 +66,7 @@ class BandSpec(Table):
 
     def tolerances(self) -> dict[Metric, float]:
         """The tolerances that are given, as they were written."""
-        given = {RIPPLE: self.ripple_db, ATTENUATION: self.attenuation_db, PHASE_DELAY: self.delay_tolerance}
+        given = {metric: getattr(self, name) for metric, name in TOLERANCE_KEYS.items()}
         return {metric: value for metric, value in given.items() if value is not None}
 
     def allowed_deviations(self) -> dict[Metric, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from vdfstudio.numerics.quadrature import cosine_grid
-from vdfstudio.structures.farrow.response.region import RegionPoints, band_strips
+from vdfstudio.structures.farrow.response.region import RegionPoints, energy_strips
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 POSITIONS = 201
@@ -19,11 +19,13 @@ LAWSON_STEPS = 100  # each gives a valid bound; this many come within about 0.03
 def degree_bound(spec: FarrowSpec, taps: int, subfilters: int) -> float:
     """At one frequency the response is a polynomial in δ, so it is no better than the best polynomial.
 
-    This is what limits a filter with taps to spare. It is tried at each band edge that stands still.
+    This is what limits a filter with taps to spare. It is tried at each band edge that stands still,
+    in the outer and middle segments.
     """
     edges = (
         RegionPoints.join([strip.at(np.array([along]), cosine_grid(POSITIONS))])
-        for strip in band_strips(spec, taps, subfilters)
+        for segment in {0, spec.segments // 2, spec.segments - 1}
+        for strip in energy_strips(spec, taps, subfilters, segment=segment, within_peak=True)
         for along in (0.0, 1.0)
     )
     return max((_polynomial_bound(edge, subfilters) for edge in edges if not np.ptp(edge.omega)), default=0.0)

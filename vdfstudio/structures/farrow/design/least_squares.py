@@ -1,11 +1,10 @@
-"""Weighted least squares for the structure of Farrow (1988), and whitened coordinates around its solution.
+"""Weighted least squares for the structure of Farrow (1988), reduced to a triangular factor for each half.
 
     minimise  E = mean of (W·|H − D|)² over the bands,   H(ω, u) = Σₗ Tₗ(u) Σₙ c[l][n]·e^(−jωn)
 
 The even part of the taps makes the real part of the response and the odd part the imaginary one, so the fit
-falls into two independent halves. Each is solved by QR on Gauss nodes, never by normal equations, with a ridge
-and with exact conditions removed by the null-space method (Björck, 1996). For the triangular factor R,
-c = c* + R⁻¹y has E = E* + ‖y‖², in which every other criterion is well scaled.
+falls into two independent halves. Each is reduced by QR on Gauss nodes, never by normal equations, and has
+its exact conditions removed by the null-space method (Björck, 1996).
 """
 
 from __future__ import annotations
@@ -13,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -21,17 +21,12 @@ from scipy import linalg
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.factors import triangular_factor
-from vdfstudio.structures.farrow.design.exactness import Conditions, conditions
-from vdfstudio.structures.farrow.response.region import RegionPoints, Strip, band_strips
-from vdfstudio.structures.farrow.response.series import Series, half_waves
-from vdfstudio.structures.farrow.response.symmetry import centred_signs, is_alternating, is_linear_phase
-from vdfstudio.structures.farrow.spec import FarrowSpec
+from vdfstudio.polynomial.fit import Whitening, whiten
+from vdfstudio.structures.farrow.design.exactness import Conditions
+from vdfstudio.structures.farrow.response.region import Strip
+from vdfstudio.structures.farrow.response.series import half_waves
 
-# Taps as large as the gain cost this share of the least error. It keeps the taps of an oversized filter
-# small, where an exact solve would spend taps of 1e10 on the last thousandth of a decibel.
-RIDGE_SHARE = 1e-3
-# No error below this share of the ideal response is sought: rounding would decide the taps.
-ERROR_FLOOR = 1e-11
+RANK_TOLERANCE = 1e-9  # of a singular value, among conditions whose entries are about 1
 BLOCK_ENTRIES = 1 << 22  # of the least-squares matrix held at once
 
 
@@ -48,6 +43,7 @@ class Half:
         """The rows of `half_waves` that it uses: a middle tap has no odd part."""
         return slice(self.taps % 2 if self.sign < 0 else 0, None)
 
+    @cached_property
     def basis(self) -> Array:
         """Orthonormal rows of taps, one for each distance from the middle."""
         earlier = np.eye(self.taps)[(self.taps - 1) // 2 :: -1]
@@ -73,108 +69,52 @@ class Half:
         )
 
 
-@dataclass(frozen=True)
-class Whitened:
-    """One half's coefficients as centre + axes @ y, which adds ‖y‖² to the mean squared error.
-
-    That error includes the ridge. Without it, it is ‖energy_rows @ y + energy_offset‖².
-    """
-
-    half: Half
-    centre: Array
-    axes: Array
-    energy_rows: Array
-    energy_offset: Array
-
-    def rows(self, points: RegionPoints) -> tuple[Array, Array]:
-        """This half of the error at flat `points` is rows @ y + offset."""
-        rows = self.half.rows(points.position, points.weight[:, None] * self.half.waves(points.omega))
-        return rows @ self.axes, rows @ self.centre - points.weight * self.half.part_of(points.ideal)
-
-
-class LeastSquaresFit:
-    """The least-squares fit at one size. Any other filter of that size is a vector y; the fit is y = 0."""
-
-    def __init__(self, spec: FarrowSpec, taps: int, subfilters: int, progress: Progress) -> None:
-        self.taps, self.subfilters = taps, subfilters
-        # Both halves of the range are alike if the signs alternate, so one is enough.
-        self.upper_half = is_alternating(spec, taps) and not is_linear_phase(spec, taps)
-        self.strips = band_strips(spec, taps, subfilters, self.upper_half)
-        exact = conditions(spec, taps, subfilters)
-        signs = centred_signs(spec, taps, subfilters)
-        halves = [Half(sign, taps, np.flatnonzero(signs != -sign)) for sign in (1, -1)]
-        nodes = _BandNodes(self.strips)
-        triangles = [_ReducedProblem(half, nodes, exact, progress) for half in halves]
-        self.is_constrained = bool(exact)
-        self.largest_gain, self.rms_weight = nodes.largest_gain, float(np.linalg.norm(nodes.weight))
-        self.least_weight = min(float(np.min(strip.grid(1).weight)) for strip in self.strips)
-        self.error_floor = ERROR_FLOOR * self.largest_gain * self.rms_weight
-        least = sum(triangle.least_error for triangle in triangles)
-        ridge = math.sqrt(RIDGE_SHARE * least + self.error_floor**2) / self.largest_gain
-        self.halves = [triangle.whitened(ridge) for triangle in triangles]
-        self.unknowns = sum(whitened.axes.shape[1] for whitened in self.halves)
-        self.rms = math.sqrt(sum(offset @ offset for _, offset in self.energy_rows()))
-        self._bases = [half.basis() for half in halves]
-
-    def error_rows(self, points: RegionPoints) -> tuple[Array, Array, Array]:
-        """The rows of the real and of the imaginary error at flat `points`, and the fit's own error there."""
-        (real, real_offset), (imaginary, imaginary_offset) = (half.rows(points) for half in self.halves)
-        return real, imaginary, real_offset + 1j * imaginary_offset
-
-    def energy_rows(self) -> list[tuple[Array, Array]]:
-        """For each half, the rows and offset whose squared norm is its mean squared error."""
-        return [(half.energy_rows, half.energy_offset) for half in self.halves]
-
-    def series(self, y: Array | None = None) -> Series:
-        y = np.zeros(self.unknowns) if y is None else y
-        rows = np.zeros((self.subfilters, self.taps))
-        parts = np.split(y, [self.halves[0].axes.shape[1]])
-        for whitened, basis, part in zip(self.halves, self._bases, parts, strict=True):
-            degrees = whitened.half.degrees
-            rows[degrees] += (whitened.centre + whitened.axes @ part).reshape(len(degrees), len(basis)) @ basis
-        return Series(rows)
-
-
-class _BandNodes:
-    """Gauss nodes of all the bands, one row to a position, weighted to give the mean squared error."""
+class BandNodes:
+    """Gauss nodes of one segment's bands, one row to a position, with the area that each stands for."""
 
     def __init__(self, strips: Sequence[Strip]) -> None:
         count = max(strip.position_nodes() for strip in strips)
         rules = [strip.quadrature(count) for strip in strips]
-        area = sum(weights.sum() for _, weights in rules)
         self.position = rules[0][0].position[:, 0]
-        self.omega = np.hstack([np.broadcast_to(nodes.omega, weights.shape) for nodes, weights in rules])
-        self.ideal = np.hstack([np.broadcast_to(nodes.ideal, weights.shape) for nodes, weights in rules])
-        self.weight = np.hstack([nodes.weight * np.sqrt(weights / area) for nodes, weights in rules])
-        self.largest_gain = float(np.abs(self.ideal).max()) or 1.0
+        self.omega, self.ideal, self.weight = (
+            np.hstack([np.broadcast_to(getattr(nodes, name), areas.shape) for nodes, areas in rules])
+            for name in ("omega", "ideal", "weight")
+        )
+        self.area = np.hstack([areas for _, areas in rules])
 
 
-class _ReducedProblem:
-    """One half as min ‖factor @ (free, −1)‖, for coefficients particular + null_space @ free."""
+class ReducedProblem:
+    """One half of one segment as min ‖factor @ (c, −1)‖, over c = particular + null_space @ free."""
 
-    def __init__(self, half: Half, nodes: _BandNodes, exact: Sequence[Conditions], progress: Progress) -> None:
-        self.half = half
-        self.factor = _reduced(half, nodes, progress)
+    def __init__(
+        self, half: Half, nodes: BandNodes, whole_area: float, exact: Sequence[Conditions], progress: Progress
+    ) -> None:
+        self.factor = _reduced(half, nodes, progress) / math.sqrt(whole_area)
         self.particular, self.null_space = _exact_subspace(half, exact, len(self.factor) - 1)
+        self._free_factor = self.factor
         if self.null_space is not None:
             rows, target = self.factor[:, :-1], self.factor[:, -1]
-            self.factor = triangular_factor(np.c_[rows @ self.null_space, target - rows @ self.particular])
-        self.least_error = float(self.factor[-1, -1] ** 2)
+            self._free_factor = triangular_factor(
+                np.c_[rows @ self.null_space, target - rows @ self.particular]
+            )
+        self.least_error = float(self._free_factor[-1, -1] ** 2)
 
-    def whitened(self, ridge: float) -> Whitened:
-        free = len(self.factor) - 1
-        factor = triangular_factor(np.vstack([self.factor, ridge * np.eye(free, free + 1)]))
-        solved = linalg.solve_triangular(factor[:-1, :-1], np.c_[np.eye(free), factor[:-1, -1]])
-        energy = self.factor[:, :-1] @ solved
-        solved = solved if self.null_space is None else self.null_space @ solved
-        centre, axes = self.particular + solved[:, -1], np.ascontiguousarray(solved[:, :-1])
-        return Whitened(self.half, centre, axes, energy[:, :-1], energy[:, -1] - self.factor[:, -1])
+    def whitened(self, ridge: float) -> Whitening:
+        """On its own, with no joints."""
+        free = whiten(self._free_factor, ridge)
+        if self.null_space is None:
+            return free
+        return free._replace(
+            centre=self.particular + self.null_space @ free.centre, axes=self.null_space @ free.axes
+        )
 
 
-def _reduced(half: Half, nodes: _BandNodes, progress: Progress) -> Array:
+def _reduced(half: Half, nodes: BandNodes, progress: Progress) -> Array:
     """The triangular factor of [rows, targets] over all the nodes."""
-    width = len(half.basis())
+    width = len(half.basis) if len(half.degrees) else 0
     size = width * len(half.degrees) + 1
+    if not width:  # nothing can follow this part of the ideal
+        return np.array([[np.linalg.norm(nodes.weight * np.sqrt(nodes.area) * half.part_of(nodes.ideal))]])
     factor = np.zeros((0, size))
     step = max(BLOCK_ENTRIES // ((width + 1) * max(size, nodes.omega.shape[1])), 1)
     for start in range(0, len(nodes.position), step):
@@ -182,7 +122,8 @@ def _reduced(half: Half, nodes: _BandNodes, progress: Progress) -> Array:
         block = slice(start, start + step)
         columns = np.dstack([half.waves(nodes.omega[block]), half.part_of(nodes.ideal[block])])
         # At one position the filter is a plain FIR, so its rows first shrink to one for each tap.
-        shrunk = np.asarray(np.linalg.qr(nodes.weight[block, :, None] * columns, mode="r"))
+        columns *= (nodes.weight[block] * np.sqrt(nodes.area[block]))[:, :, None]
+        shrunk = np.array([triangular_factor(rows)[: len(rows)] for rows in columns])
         position = np.repeat(nodes.position[block], shrunk.shape[1])
         shrunk = shrunk.reshape(len(position), width + 1)
         factor = triangular_factor(
@@ -195,7 +136,7 @@ def _exact_subspace(half: Half, exact: Sequence[Conditions], size: int) -> tuple
     """The smallest coefficients that meet the conditions, and an orthonormal basis of what stays free."""
     if not exact or not size:
         return np.zeros(size), None
-    basis, rows, values = half.basis(), [], []
+    basis, rows, values = half.basis, [], []
     for condition in exact:
         # The conditions bind each half alone: to that half of any taps that meet them.
         taps = condition.values @ np.linalg.pinv(condition.probes).T
@@ -204,5 +145,5 @@ def _exact_subspace(half: Half, exact: Sequence[Conditions], size: int) -> tuple
         rows.append(np.kron(polynomials, probes))
         values.append((taps @ basis.T @ probes.T).ravel())
     left, singular, right = linalg.svd(np.concatenate(rows))
-    rank = int((singular > 1e-9).sum())
+    rank = int((singular > RANK_TOLERANCE).sum())
     return right[:rank].T @ (np.concatenate(values) @ left[:, :rank] / singular[:rank]), right[rank:].T

@@ -13,16 +13,17 @@ from vdfstudio.structures.farrow.response.symmetry import row_signs
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 
-def stored_filter(spec: FarrowSpec, series: Series) -> FarrowFilter:
-    """The filter as it is delivered, with mirrored rows mirrored to the last bit."""
-    subfilters, taps = series.rows.shape
-    rows = to_powers(series.rows)
+def stored_filter(spec: FarrowSpec, *pieces: Series) -> FarrowFilter:
+    """The filter as it is delivered, from each segment in turn, with mirrored rows mirrored to the last bit."""
+    subfilters, taps = pieces[0].rows.shape
+    rows = to_powers(np.array([piece.rows for piece in pieces]))
     if spec.variable == "raw":
         rows = _raw_powers(spec, subfilters).T @ rows
         if not np.abs(rows).max() <= LARGEST_COEFFICIENT:
             raise InputError('gives coefficients too large to store on this range; use "centred"', "variable")
     signs = row_signs(spec, taps, subfilters)[:, None]
-    return FarrowFilter(np.where(signs, (rows + signs * rows[:, ::-1]) / 2, rows) + 0.0)
+    rows = np.where(signs, (rows + signs * rows[..., ::-1]) / 2, rows) + 0.0
+    return FarrowFilter(rows.reshape(-1, taps), segments=len(pieces))
 
 
 def _raw_powers(spec: FarrowSpec, count: int) -> Array:

@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.metric import LOWER_BOUND
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.units import decibels
+from vdfstudio.core.units import amplitude_of, decibels
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.solvers import Solver
-from vdfstudio.structures.farrow.design.criteria import SizedDesign, SizedProblem
+from vdfstudio.polynomial.criteria import SizedDesign, SizedProblem
+from vdfstudio.polynomial.sizing import smallest_size
+from vdfstudio.structures.farrow.band import TOLERANCE_KEYS
 from vdfstudio.structures.farrow.design.exactness import check_gain_limit, whole_delays
+from vdfstudio.structures.farrow.design.fit import FarrowFit, goal_of
 from vdfstudio.structures.farrow.design.lagrange import exact_subfilters, lagrange_series
 from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
 from vdfstudio.structures.farrow.design.powers import stored_filter
-from vdfstudio.structures.farrow.design.size_limits import check_size, unknowns
-from vdfstudio.structures.farrow.design.sizing import SizeSearch
+from vdfstudio.structures.farrow.design.size_limits import check_size
+from vdfstudio.structures.farrow.design.sizing import FarrowSizes
 from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.metrics import measure_farrow
 from vdfstudio.structures.farrow.response.region import band_strips, whole_strip
-from vdfstudio.structures.farrow.response.series import Series
+from vdfstudio.structures.farrow.response.series import Series, highest_peak
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 SEARCH_SHARE = 0.75  # of the progress bar, where the size is chosen first
+MANY_SUBFILTERS = 6
 NEARLY_DB = 0.25  # over an error that no size can beat: where the nearest miss is aimed
 MAX_FOR_A_MISS = 700  # unknowns, which the exchange method solves in some seconds
 FAR_BELOW = 0.97  # a bound more than a quarter of a decibel under the peak needs explaining
@@ -61,47 +69,59 @@ def _interpolate(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
 
 def _optimize(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
     check_gain_limit(spec)
-    solver, sized = Solver(spec.solver), spec
+    solver = Solver(spec.solver)
     if spec.taps is None or spec.subfilters is None:
-        sized = _with_size(spec, solver, progress.part(0, SEARCH_SHARE))
+        problem = _smallest_problem(spec, solver, progress.part(0, SEARCH_SHARE))
         progress = progress.part(SEARCH_SHARE, 1)
-    progress.update(0, "Fitting least squares")
-    result = SizedProblem(sized, sized.taps or 1, sized.subfilters or 1, solver, progress).best(progress)
-    filter = stored_filter(spec, result.series)
-    details = {} if result.lower_bound is None else {"lower_bound_db": decibels(result.lower_bound)}
-    return Outcome(filter, _warnings(spec, filter, result), _notes(spec, solver, result), details)
+    else:
+        progress.update(0, "Fitting least squares")
+        problem = SizedProblem(FarrowFit(spec, spec.taps, spec.subfilters, progress), goal_of(spec), solver)
+    result = problem.best(progress)
+    bound = _proven_bound(spec, result)
+    details = {} if bound is None else {LOWER_BOUND.key: decibels(bound)}
+    return Outcome(result.filter, _warnings(spec, result.filter, result), _notes(spec, solver, result), details)
 
 
-def _with_size(spec: FarrowSpec, solver: Solver, progress: Progress) -> FarrowSpec:
-    """The spec at the cheapest size that meets its limit, or else at a size that shows how near it gets."""
-    relaxed = spec
-    if (obstacle := worst_obstacle(spec).error) >= spec.peak_limit:
-        relaxed = spec.model_copy(update={"peak_limit_db": decibels(obstacle) + NEARLY_DB})
-    size, is_enough = SizeSearch(relaxed, solver, progress).run()
-    sized = spec.replace(taps=size.length, subfilters=size.rows)
-    if is_enough or unknowns(sized) <= MAX_FOR_A_MISS:
-        return sized
-    return sized.replace(criterion="least-squares")  # nobody should wait minutes for a known failure
+def _smallest_problem(spec: FarrowSpec, solver: Solver, progress: Progress) -> SizedProblem[FarrowFilter]:
+    """At the cheapest size that meets the limit, or else at a size that shows how near it gets."""
+    limit = spec.peak_limit
+    if (obstacle := worst_obstacle(spec).error) >= limit:
+        limit = obstacle * amplitude_of(NEARLY_DB)
+    _, is_enough, problem = smallest_size(FarrowSizes(spec, solver, limit), progress)
+    goal = goal_of(spec)
+    if not is_enough and problem.fit.unknowns > MAX_FOR_A_MISS:
+        goal = replace(goal, criterion="least-squares")  # nobody should wait minutes for a known failure
+    return problem if goal == problem.goal else SizedProblem(problem.fit, goal, solver)
 
 
-def _notes(spec: FarrowSpec, solver: Solver, result: SizedDesign) -> tuple[str, ...]:
+def _proven_bound(spec: FarrowSpec, result: SizedDesign[FarrowFilter]) -> float | None:
+    """A bound on magnitude and phase apart rests on their tangents, so it holds only near this filter."""
+    return None if any(band.delay_tolerance for band in spec.band) else result.lower_bound
+
+
+def _notes(spec: FarrowSpec, solver: Solver, result: SizedDesign[FarrowFilter]) -> tuple[str, ...]:
     notes = ["The dense solver failed on a step, and cvxpy took it over."] if solver.fell_back else []
-    if result.lower_bound is None and spec.criterion == "minimax" and spec.peak_limit_db is None:
+    if result.lower_bound is None and spec.criterion == "minimax" and not spec.has_error_limit:
         notes.append("The error is as low as double precision can design for; a smaller filter may do.")
-    if result.lower_bound is not None and result.converged and result.lower_bound < FAR_BELOW * result.peak:
+    bound = _proven_bound(spec, result)
+    if bound is not None and result.converged and bound < FAR_BELOW * result.peak:
         notes.append("The lower bound also counts filters with enormous taps, which this design avoids.")
     return tuple(notes)
 
 
 def _peak(spec: FarrowSpec, filter: FarrowFilter) -> float:
-    return Series.of(spec, filter).peak(band_strips(spec, filter.taps, filter.subfilters))
+    segments = range(filter.segments)
+    return highest_peak(
+        [Series.of(spec, filter, segment) for segment in segments],
+        [band_strips(spec, filter.taps, filter.subfilters, segment=segment) for segment in segments],
+    )
 
 
-def _loses_precision(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign) -> bool:
+def _loses_precision(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign[FarrowFilter]) -> bool:
     return spec.variable == "raw" and _peak(spec, filter) > ROUNDING_LOSS * result.peak + 1e-13
 
 
-def _warnings(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign) -> tuple[str, ...]:
+def _warnings(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign[FarrowFilter]) -> tuple[str, ...]:
     warnings = []
     if not result.converged:
         warnings.append("The optimizer stopped before it converged, so a slightly better filter may exist.")
@@ -110,7 +130,8 @@ def _warnings(spec: FarrowSpec, filter: FarrowFilter, result: SizedDesign) -> tu
             "Powers of the raw variable lose precision on this range of δ: "
             f'variable = "centred" reaches {_text(decibels(result.peak))}.'
         )
-    if spec.exact_impulse and not len(whole_delays(spec, filter.taps, filter.subfilters)):
+    whole = (whole_delays(spec, filter.taps, filter.subfilters, segment) for segment in range(spec.segments))
+    if spec.exact_impulse and not any(map(len, whole)):
         warnings.append("The delay is never a whole number of samples, so exact_impulse changes nothing.")
     return tuple(warnings)
 
@@ -119,19 +140,42 @@ def _text(level_db: float) -> str:
     return f"{level_db:.2f} dB"
 
 
+def _shortfall(spec: FarrowSpec, filter: FarrowFilter, best: str, peak: float) -> str:
+    """The limits that are missed, and what `best` reaches. That is rounded so that it can be typed in."""
+    if not spec.has_tolerances:
+        reached = _text(math.ceil(100 * decibels(peak)) / 100)
+        return f"peak_limit_db: {spec.peak_limit_db:g} dB cannot be met; {best} is {reached}"
+    metrics, asked, reached_each = measure_farrow(spec, filter), [], []
+    for number, band in enumerate(spec.band, 1):
+        for metric, limit in band.tolerances().items():
+            if not metric.holds(value := metrics[metric.of_band(number).key], limit):
+                asked.append(f"band[{number}].{TOLERANCE_KEYS[metric]}: {limit:g} {metric.unit}")
+                reached_each.append(f"{_rounded_outward(value, metric.is_minimum):g} {metric.unit}")
+    if not asked:
+        return f"the tolerances cannot be met; {best} misses them by round-off"
+    return f"{' and '.join(asked)} cannot be met; {best} is {' and '.join(reached_each)}"
+
+
+def _rounded_outward(value: float, is_minimum: bool) -> float:
+    """To four digits, on the side that the filter meets."""
+    return float(Context(4, ROUND_FLOOR if is_minimum else ROUND_CEILING).create_decimal(value))
+
+
+def _remedy(spec: FarrowSpec, filter: FarrowFilter, is_size_chosen: bool) -> str:
+    if (obstacle := worst_obstacle(spec)).error >= spec.peak_limit:
+        return obstacle.cause
+    remedy = REMEDIES["search" if is_size_chosen else spec.criterion.replace("peak-constrained", "minimax")]
+    remedy = remedy.replace("raise the limit", "ease the tolerances") if spec.has_tolerances else remedy
+    return f"{remedy}, or raise segments" if filter.subfilters > MANY_SUBFILTERS and not spec.prune else remedy
+
+
 def _check_limits(spec: FarrowSpec, outcome: Outcome[FarrowFilter]) -> None:
     filter = outcome.filter
-    if spec.peak_limit_db is not None and (peak := decibels(_peak(spec, filter))) > spec.peak_limit_db:
+    if spec.has_error_limit and (peak := _peak(spec, filter)) > spec.peak_limit:
         chosen = spec.criterion != "lagrange" and not (spec.taps and spec.subfilters)
-        remedy = REMEDIES["search" if chosen else spec.criterion.replace("peak-constrained", "minimax")]
-        if (obstacle := worst_obstacle(spec)).error >= spec.peak_limit:
-            remedy = obstacle.cause
-        # Rounded up, so that the value can be typed in as the limit.
-        reached = _text(math.ceil(100 * peak) / 100)
         best = "the best found" if chosen else OWN_PEAKS.get(spec.criterion, "the best reachable")
         raise UnreachableError(
-            f"peak_limit_db: {spec.peak_limit_db:g} dB cannot be met; {best} is {reached}, "
-            f"with {filter.size}; {remedy}",
+            f"{_shortfall(spec, filter, best, peak)}, with {filter.size}; {_remedy(spec, filter, chosen)}",
             outcome,
         )
     if spec.gain_limit is not None and spec.criterion == "lagrange":

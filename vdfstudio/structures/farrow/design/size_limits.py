@@ -8,6 +8,7 @@ from vdfstudio.structures.farrow.response.symmetry import centred_signs
 from vdfstudio.structures.farrow.spec import (
     MAX_DESIGNED_COEFFICIENTS,
     MAX_DESIGNED_TAPS,
+    MAX_FIR_TAPS,
     MAX_SUBFILTERS,
     FarrowSpec,
 )
@@ -21,7 +22,7 @@ QUICK_SEARCH_DB, QUICK_SEARCH_TAPS = -90.0, 40
 
 
 def max_taps(spec: FarrowSpec, subfilters: int) -> int:
-    return min(MAX_DESIGNED_TAPS, _max_coefficients(spec) // subfilters)
+    return min(MAX_FIR_TAPS if subfilters == 1 else MAX_DESIGNED_TAPS, _max_coefficients(spec) // subfilters)
 
 
 def _max_coefficients(spec: FarrowSpec) -> int:
@@ -38,10 +39,13 @@ def check_size(spec: FarrowSpec) -> None:
             "is missing; give it, or give peak_limit_db or tolerances to get the smallest filter for them",
             "subfilters" if spec.taps else "taps",
         )
-    taps, subfilters = spec.taps or 1, spec.subfilters or 1
-    if taps > MAX_DESIGNED_TAPS:
+    if spec.segments > 1 and spec.subfilters == 1:
+        raise InputError("is 1, so segments that join would all be alike; give 2 or more", "subfilters")
+    taps, subfilters = spec.taps or 1, spec.subfilters or min(spec.segments, 2)
+    if taps > (MAX_FIR_TAPS if subfilters == 1 else MAX_DESIGNED_TAPS):
         raise InputError(
-            f"is {taps}; the limit for a design is {MAX_DESIGNED_TAPS}, so lower it "
+            f"is {taps}; the limit for a design is {MAX_DESIGNED_TAPS}, or {MAX_FIR_TAPS} with one subfilter, "
+            "so lower it "
             '(structure "frm" makes very sharp fixed filters)',
             "taps",
         )

@@ -15,6 +15,7 @@ from numpy.polynomial import chebyshev
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.peaks import Surface, refined_peaks
 from vdfstudio.numerics.quadrature import cosine_grid
+from vdfstudio.polynomial.fit import NEAR_TOP
 from vdfstudio.polynomial.polar import polar_error
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.response.region import RegionPoints, Strip
@@ -24,7 +25,6 @@ GRID_DENSITY = 4.0  # points to a ripple: the grid then reads every peak to with
 # An optimal complex error can have a second, shallow hump on one ripple, which only a finer grid separates.
 # On a large filter the density falls back towards the first, to keep to the budget of grid points.
 FINE_DENSITY, FINE_BUDGET = 8.0, 1_000_000
-NEAR_TOP = 0.8  # so a grid maximum under this share of the highest cannot be the true peak
 BLOCK_ENTRIES = 1 << 16  # of the table of powers of z, so that it stays in the cache
 MAX_TAP = 1e100  # keeps the metrics of an absurd imported filter finite
 

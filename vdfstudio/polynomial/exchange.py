@@ -1,33 +1,31 @@
-"""Peak-constrained Farrow design (Dam et al., 2007) as a semi-infinite program, by an exchange method.
+"""Peak-constrained filter design (Dam et al., 2007) as a semi-infinite program, by an exchange method.
 
     minimise  t + ε·E/2   subject to  W·|H − D| ≤ t in the bands,  |H| ≤ gain limit,  t ≥ floor
 
-H is the response at (ω, δ), D the ideal, W the weight and E the mean squared error. With no floor that is
-minimax. Once the level t rests on the floor only E is left to minimise, which is peak-constrained least
-squares. Each round solves a cone program on a finite set of points, adds the true maxima that come near a
-bound, and drops the points that have gone slack (Hettich and Kortanek, 1993).
+H is the response at a point of the region, D the ideal, W the weight and E the mean squared error. With no
+floor that is minimax. Once the level t rests on the floor only E is left to minimise, which is peak-constrained
+least squares. Each round solves a cone program on a finite set of points, adds the true maxima that come near a
+bound, and drops the points that have gone slack (Hettich and Kortanek, 1993). Bounds on the magnitude or the
+phase alone are linearised afresh in each round, as in sequential convex programming.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.cone_problem import ConeProblem, ConeSolution, level_bound
 from vdfstudio.numerics.solvers import Solver
-from vdfstudio.structures.farrow.design.least_squares import LeastSquaresFit
-from vdfstudio.structures.farrow.design.working_set import WorkingSet
-from vdfstudio.structures.farrow.response.region import RegionPoints, whole_strip
-from vdfstudio.structures.farrow.response.series import NEAR_TOP, Series
+from vdfstudio.polynomial.constraints import Constraints
+from vdfstudio.polynomial.fit import NEAR_TOP, Fit, PeakSearch
 
 MAX_ROUNDS = 50
 PEAK_TO_RMS = 2.2  # the usual ratio of the minimax peak to the least-squares RMS error: a first scale
-START_DENSITY = 1.0  # points to a ripple in the first set; a finer one costs more than it saves
-SPARE_POSITIONS = 4  # in the first set, beyond the one for each subfilter that fixes a polynomial
 ADD_ABOVE = 0.9  # of the level: a maximum this high is likely to bind in the next round
 DROP_BELOW = 0.65  # of its bound
 DROP_CAUTION = 0.7  # shrinks DROP_BELOW after each round that went backwards, which rules out cycling
@@ -59,7 +57,8 @@ class ExchangeGoal:
 class ExchangeRound:
     """One round's filter, with its true peak error and gain; each is 0 where the goal ignores it."""
 
-    series: Series
+    y: Array
+    level: float  # the peak on the points alone
     peak: float
     gain: float
     excess: float  # how far the true maxima pass the bounds that hold at the points, relatively
@@ -94,20 +93,40 @@ class _Schedule:
 
 
 class Exchange:
-    """Iterate over it for the rounds; the last has converged, unless `MAX_ROUNDS` were too few."""
+    """Iterate over it for the rounds; the last has converged, unless `MAX_ROUNDS` were too few.
 
-    def __init__(self, fit: LeastSquaresFit, goal: ExchangeGoal, solver: Solver, progress: Progress) -> None:
-        self._fit, self._goal, self._solver, self._progress = fit, goal, solver, progress
-        self._error_strips = [] if goal.peak_floor is None else fit.strips
-        self._gain_strips = [whole_strip(fit.taps, fit.subfilters, fit.upper_half)] if goal.gain_limit else []
-        self._y = np.zeros(fit.unknowns)
+    A loop that is left can be resumed by another. `start` stands in for the fit's first points.
+
+    Attributes:
+        y: The latest round's filter.
+        constraints: The points that it was solved on, with their multipliers.
+    """
+
+    def __init__(
+        self, fit: Fit, goal: ExchangeGoal, solver: Solver, progress: Progress, start: Constraints | None = None
+    ) -> None:
+        self._fit, self.goal, self._solver, self._progress = fit, goal, solver, progress
+        self._bounded = [False] * (goal.peak_floor is not None) + [True] * bool(goal.gain_limit)
+        self.y = np.zeros(fit.unknowns)
         shortfall = max(fit.largest_gain - (goal.gain_limit or math.inf), 0.0) * fit.rms_weight
         self._scale = max(PEAK_TO_RMS * fit.rms, goal.peak_floor or 0.0, shortfall, fit.error_floor)
+        if start is None:
+            start = Constraints.join(self._sized(fit.first_constraints(kind), kind) for kind in self._bounded)
+        self.constraints = start
+        # An error of zero, whose bound 0 ≤ level − floor holds the level up. It is always the first row.
+        layout = fit.layout
+        self._floor = Constraints.of(np.zeros((1, layout.real)), np.zeros((1, layout.imaginary)), np.zeros(1))
+        self._rounds = self._run()
 
     def __iter__(self) -> Iterator[ExchangeRound]:
-        points, schedule = self._first_points(), _Schedule(self._goal)
+        return self._rounds
+
+    def _run(self) -> Iterator[ExchangeRound]:
+        points, schedule = Constraints.join([self._floor, self.constraints]), _Schedule(self.goal)
         for _ in range(MAX_ROUNDS):
             problem, solution = self._solve(points, schedule)
+            points = replace(points, multipliers=solution.multipliers.T)
+            self.constraints = points[1:]
             latest, added = self._find_maxima(schedule)
             if latest.converged and not schedule.is_fine:
                 schedule.is_fine = True
@@ -117,81 +136,72 @@ class Exchange:
                 return
             schedule.advance(latest.excess, (self._rms() / self._scale) ** 2)
             bounds = problem.allowance + problem.share * solution.level
-            kept = np.abs(problem.error(solution.y)) >= schedule.drop_below * bounds
+            kept = np.abs(problem.errors.at(solution.y)) >= schedule.drop_below * bounds
             kept[0] = True  # the floor
-            points = WorkingSet.join([points._replace(multipliers=solution.multipliers.T).only(kept), *added])
+            points = Constraints.join([points[kept], *added])
 
     def lower_bound(self) -> float:
         """A peak error that no filter of this size can beat under the gain limit, from the latest round."""
-        points, solution, scale, energy_weight = self._latest
-        problem = points.problem(
-            scale, 0.0, (self._goal.gain_limit or 0.0) * self._fit.rms_weight, energy_weight
-        )
+        fit, (problem, solution, scale) = self._fit, self._latest
+        limit = (self.goal.gain_limit or 0.0) * fit.rms_weight / scale
+        problem = replace(problem, allowance=(1 - problem.share) * limit)
         multipliers = np.r_[0.0, solution.multipliers[0, 1:]]
-        # The mean square is one more weighting of the errors, and the one that the weight stood for.
-        energy = [
-            math.sqrt(energy_weight) * np.c_[rows, offset / scale] for rows, offset in self._fit.energy_rows()
-        ]
-        return scale * level_bound(problem, multipliers, solution.level, energy, energy_weight)
+        # The mean square is one more weighting of the errors, and the one that the ridge stood for.
+        average = replace(fit.energy, offset=fit.energy.offset / scale).errors(fit.layout)
+        return scale * level_bound(problem, multipliers, solution.level, average, problem.ridge)
 
-    def _first_points(self) -> WorkingSet:
-        fit = self._fit
-        sets = [WorkingSet.floor(fit)]
-        for strips, is_gain in ((self._error_strips, False), (self._gain_strips, True)):
-            if strips:
-                grids = [strip.grid(START_DENSITY, fit.subfilters + SPARE_POSITIONS) for strip in strips]
-                peaks, _ = fit.series().peaks(strips, share=0.2, tolerance=1.0)
-                sets.append(WorkingSet.at(fit, RegionPoints.join([*grids, peaks]), is_gain))
-        return WorkingSet.join(sets)
+    def _sized(self, points: Constraints, is_gain: bool) -> Constraints:
+        """Gains are weighted like the errors, so that both are of one size."""
+        return points.weighted(self._fit.rms_weight) if is_gain else points
 
-    def _solve(self, points: WorkingSet, schedule: _Schedule) -> tuple[ConeProblem, ConeSolution]:
+    def _solve(self, points: Constraints, schedule: _Schedule) -> tuple[ConeProblem, ConeSolution]:
         """Solve on the points, and take the solution's level (or its RMS error) as the next scale."""
         scale, self._gain_target = self._scale, self._tightened_gain_limit()
-        problem = points.problem(
-            scale,
-            self._goal.peak_floor or 0.0,
-            self._gain_target * self._fit.rms_weight,
+        has_level = self.goal.peak_floor is not None
+        errors = points.linearised(self._fit.layout, self.y)
+        allowance = points.is_gain * (self._gain_target * self._fit.rms_weight / scale)
+        allowance[0] = -(self.goal.peak_floor or 0.0) / scale
+        problem = ConeProblem(
+            replace(errors, offset=errors.offset / scale),
+            allowance,
+            1.0 - points.is_gain,
             schedule.energy_weight,
         )
-        start = ConeSolution(self._y / scale, 1.0 if self._error_strips else 0.0, points.multipliers.T)
+        start = ConeSolution(self.y / scale, float(has_level), points.multipliers.T)
         solution = self._solver.solve(
             problem, start, WARM_SHARE * schedule.excess, schedule.gap, self._progress
         )
-        self._latest = points, solution, scale, schedule.energy_weight
-        self._y = scale * solution.y
-        self._scale = max(scale * solution.level if self._error_strips else self._rms(), self._fit.error_floor)
+        self._latest = problem, solution, scale
+        self.y = scale * solution.y
+        self._scale = max(scale * solution.level if has_level else self._rms(), self._fit.error_floor)
         # The weight and the gap are relative to the scale, so they count only if it was about right.
         self._was_scaled = 0.5 < self._scale / scale < 2
         return problem, solution
 
     def _rms(self) -> float:
-        return math.hypot(self._fit.rms, float(np.linalg.norm(self._y)))
+        return math.sqrt(self._fit.rms**2 + abs(self.y @ self._fit.layout.energy_gradient(self.y)))
 
-    def _find_maxima(self, schedule: _Schedule) -> tuple[ExchangeRound, list[WorkingSet]]:
+    def _find_maxima(self, schedule: _Schedule) -> tuple[ExchangeRound, list[Constraints]]:
         """The latest filter's true maxima, and constraints at those that come near their bounds."""
-        goal, series = self._goal, self._fit.series(self._y)
+        goal = self.goal
         # While the excess is large the peaks will move again, and need not be found exactly.
         error_tolerance = max(goal.tolerance / 20, schedule.excess**2 / 50)
-        searches = (
-            (self._error_strips, self._scale, error_tolerance, False),
-            (self._gain_strips, self._gain_target, GAIN_MARGINS[0] / 100, True),
-        )
+        searches = (self._scale, error_tolerance), (self._gain_target, GAIN_MARGINS[0] / 100)
         highest, overshoot, added = [0.0, 0.0], 0.0, []
-        for strips, bound, tolerance, is_gain in searches:
-            if strips:
-                peaks, heights = series.peaks(strips, NEAR_TOP, tolerance, bound, schedule.is_fine)
-                highest[is_gain] = float(heights.max())
-                overshoot = max(overshoot, highest[is_gain] / bound - 1)
-                added.append(WorkingSet.at(self._fit, peaks[heights > ADD_ABOVE * bound], is_gain))
+        for is_gain in self._bounded:
+            bound, tolerance = searches[is_gain]
+            search = PeakSearch(NEAR_TOP, tolerance, bound, schedule.is_fine, ADD_ABOVE * bound)
+            highest[is_gain], points = self._fit.maxima(self.y, search, is_gain)
+            overshoot = max(overshoot, highest[is_gain] / bound - 1)
+            added.append(self._sized(points, is_gain))
         (peak, gain), excess = highest, min(overshoot + schedule.gap, 1.0)
         holds = excess <= goal.tolerance and gain <= (goal.gain_limit or math.inf)
-        return ExchangeRound(
-            series, peak, gain, excess, holds and schedule.is_final and self._was_scaled
-        ), added
+        converged = holds and schedule.is_final and self._was_scaled
+        return ExchangeRound(self.y, self._scale, peak, gain, excess, converged), added
 
     def _tightened_gain_limit(self) -> float:
         """Just under the limit. Where the limit binds in a passband, the margin adds to the error."""
-        limit = self._goal.gain_limit
+        limit = self.goal.gain_limit
         if limit is None:
             return 0.0
         harmless = max((limit - self._fit.largest_gain) / 100, self._scale / self._fit.rms_weight / 2000)

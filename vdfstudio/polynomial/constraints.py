@@ -1,0 +1,95 @@
+"""The finite set of points on which one round of the exchange method is solved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.numerics.affine import AffineErrors
+from vdfstudio.numerics.layout import Layout
+from vdfstudio.polynomial.polar import MODULUS, tangent
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """One row to a point, at which H − D is offset + (real_rows + j·imaginary_rows) @ y, weight included.
+
+    Attributes:
+        is_gain: Whether the gain limit bounds the point, rather than the peak error.
+        block: Its block of the layout; the rows are in that order.
+        measure: How its error is taken, as in `polar`.
+        ideal: The weighted D, which only an error in magnitude or phase needs.
+        multipliers: The latest duals of its bound and of its real and imaginary errors; points × 3.
+    """
+
+    real_rows: Array
+    imaginary_rows: Array
+    offset: Array
+    is_gain: Array
+    block: Array
+    measure: Array
+    ideal: Array
+    multipliers: Array
+
+    @classmethod
+    def of(
+        cls,
+        real_rows: Array,
+        imaginary_rows: Array,
+        offset: Array,
+        is_gain: bool = False,
+        block: int = 0,
+        measure: Array | int = MODULUS,
+        ideal: Array | complex = 0j,
+    ) -> Constraints:
+        labels = (np.full(len(offset), label) for label in (is_gain, block, measure, ideal))
+        return cls(real_rows, imaginary_rows, offset + 0j, *labels, np.zeros((len(offset), 3)))
+
+    @classmethod
+    def join(cls, sets: Iterable[Constraints]) -> Constraints:
+        joined = cls(*map(np.concatenate, zip(*(points._arrays() for points in sets), strict=True)))
+        is_sorted = (np.diff(joined.block) >= 0).all()
+        return joined if is_sorted else joined[np.argsort(joined.block, kind="stable")]
+
+    def __len__(self) -> int:
+        return len(self.offset)
+
+    def __getitem__(self, chosen: Array | slice) -> Constraints:
+        return Constraints(*(values[chosen] for values in self._arrays()))
+
+    def _arrays(self) -> list[Array]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def weighted(self, weight: float) -> Constraints:
+        names = ("real_rows", "imaginary_rows", "offset", "ideal")
+        return self if weight == 1 else replace(self, **{name: weight * getattr(self, name) for name in names})
+
+    def errors(self, layout: Layout) -> AffineErrors:
+        """H − D at each point, whatever its measure."""
+        return AffineErrors(layout, self.real_rows, self.imaginary_rows, self.offset, self.block)
+
+    def dense(self, layout: Layout) -> Array:
+        """The real and the imaginary rows over all the unknowns, as 2 × points × unknowns."""
+        return self.errors(layout).dense()
+
+    def linearised(self, layout: Layout, y: Array) -> AffineErrors:
+        """The errors whose moduli are bounded. One in magnitude or phase is replaced by its tangent at y."""
+        errors, is_complex = self.errors(layout), self.measure == MODULUS
+        if is_complex.all():
+            return errors
+        slope, shift = tangent(self.measure, errors.at(y), self.ideal)
+        real, imaginary = layout.parts
+        rows = np.zeros((len(self), layout.width))
+        rows[:, real] = slope.real[:, None] * self.real_rows
+        rows[:, imaginary] -= slope.imag[:, None] * self.imaginary_rows
+        kept = layout.imaginary if is_complex.any() else 0
+        return AffineErrors(
+            replace(layout, real=layout.width, imaginary=kept),
+            rows,
+            is_complex[:, None] * self.imaginary_rows[:, :kept],
+            np.where(is_complex, self.offset, (slope * self.offset).real + shift),
+            self.block,
+        )
