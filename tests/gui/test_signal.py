@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from scipy.signal import lfilter
 
 from tests.signals.designs import designed, discrete
+from tests.signals.kernels import converter
 from vdfstudio.core.progress import SILENT
 from vdfstudio.gui.signal.controls import OPEN, RESAMPLE
 from vdfstudio.gui.signal.panel import SignalPanel
 from vdfstudio.gui.signal.preview import preview_job
 from vdfstudio.gui.signal.trial import Trial, save_job
+from vdfstudio.workflow import ready_resampler
 
 PATIENCE = 120_000
 
@@ -140,3 +142,64 @@ def test_tiny_silent_and_huge_signals_have_finite_plots(tmp_path, samples, optio
     preview = preview_job(Trial(discrete("delay"), tmp_path / "in.npy", **options), SILENT)
     assert all(np.isfinite(curve.y).all() for curve in (*preview.waveform.fixed, *preview.spectrum.fixed))
     assert preview.waveform.y.high >= np.abs(samples).max()
+
+
+def test_a_typed_rate_offers_a_resampler_that_converts_the_file(qtbot, workspace, panel, tmp_path, monkeypatch):
+    monkeypatch.setattr(ready_resampler, "AUDIO_BAND", 10_000.0)  # a short filter
+    times = np.arange(9600) / 96000
+    tones = 0.4 * np.sin(2 * np.pi * np.outer(times, [1000, 30_000])).sum(axis=1)
+    soundfile.write(tmp_path / "in.wav", tones, 96000, "DOUBLE")
+    workspace.add_design(designed("audio"))
+    panel.show()
+    panel.controls.set_file(tmp_path / "in.wav")
+    settle(qtbot, panel)
+    assert "is for 44100 Hz and the signal is at 96000 Hz" in panel.outcome.text()  # before any save
+    assert not panel.offer.isVisible()
+    qtbot.keyClicks(panel.controls.rate, "44.1k")
+    assert panel.offer.text.text().startswith("96 kHz to 44.1 kHz") and panel.offer.button.isVisible()
+    panel.offer.button.click()
+    qtbot.waitUntil(lambda: len(workspace.entries) == 2, timeout=PATIENCE)
+    settle(qtbot, panel)
+    assert not panel.offer.isVisible() and not panel.outcome.isVisible()
+    panel.save_output(tmp_path / "out.wav")
+    settle(qtbot, panel)
+    output, rate = soundfile.read(tmp_path / "out.wav")
+    assert (rate, len(output)) == (44100, 4410)
+    expected = 0.4 * np.sin(2 * np.pi * 1000 * np.arange(4410) / 44100)
+    np.testing.assert_allclose(output[100:-100], expected[100:-100], atol=3e-4)  # the ripple; no alias
+
+
+def test_a_warning_goes_with_its_cause_and_a_field_says_what_it_takes(qtbot, workspace, panel, tmp_path):
+    soundfile.write(tmp_path / "in.wav", np.zeros(500), 8000)
+    workspace.add_design(designed("audio"))
+    panel.show()
+    panel.controls.set_file(tmp_path / "in.wav")
+    settle(qtbot, panel)
+    panel.save_output(tmp_path / "out.wav")
+    settle(qtbot, panel)
+    assert panel.outcome.text().count("The design is for") == 1
+    workspace.add_design(designed("delay"))
+    settle(qtbot, panel)
+    assert not panel.outcome.isVisible()
+    panel.controls.ratio.setText("44.1k")
+    panel.controls.mode.setCurrentText(RESAMPLE)
+    assert panel.status.text().startswith("Resample by takes the output rate over the input rate")
+    panel.controls.rate.setText("fast")
+    panel.controls.rate.editingFinished.emit()
+    assert panel.status.text().startswith("Convert to takes a rate above 0 in Hz")
+
+
+def test_a_resamplers_tone_is_measured_against_its_limits():
+    design = converter(input_rate=96000, output_rate=44100)
+    passed, stopped = (
+        preview_job(Trial(design, "tone", hertz / 48000, output_rate=44100), SILENT).summary
+        for hertz in (5000, 35_000)
+    )
+    for summary in (passed, stopped):
+        assert float(re.search(r"−([\d.]+) dB of", summary)[1]) > design.metrics["stopband_attenuation_db"] - 2
+    assert "Measured: gain" in passed and "above the new Nyquist frequency" in stopped
+
+
+def test_a_sweep_is_told_in_the_sliders_unit():
+    summary = preview_job(Trial(designed("delay"), "noise", sweeps=True), SILENT).summary
+    assert "the delay runs from 3 to 4 samples" in summary

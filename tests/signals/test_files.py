@@ -1,3 +1,4 @@
+import struct
 import tracemalloc
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.signal import lfilter
 
 from tests.hardware.designs import farrow
 from tests.signals.designs import designed, discrete
+from vdfstudio import save_project
+from vdfstudio.cli.main import main
 from vdfstudio.core.errors import CancelledError, InputError
 from vdfstudio.core.progress import Progress
 from vdfstudio.files.signals import applying, delimited
@@ -247,3 +250,24 @@ def test_no_step_holds_the_whole_signal(options):
         assert tracemalloc.get_traced_memory()[1] < signal.nbytes / 2
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("mask", [0x60F, 0])
+def test_a_wav_file_keeps_its_speaker_mask(tmp_path, mask):
+    """The header is packed by hand, as WAVEFORMATEXTENSIBLE defines it. 0x60F is 5.1 with side speakers."""
+    pcm = bytes.fromhex("0100000000001000800000aa00389b71")
+    form = struct.pack("<HHIIHHHHI", 0xFFFE, 6, 48000, 576_000, 12, 16, 22, 16, mask) + pcm
+    body = b"WAVEJUNK\3\0\0\0abc\0fmt \x28\0\0\0" + form + b"data" + struct.pack("<I", 120) + bytes(120)
+    (tmp_path / "in.wav").write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+    apply_file(WIRE, "in.wav", "out.wav")
+    assert form in (tmp_path / "out.wav").read_bytes()
+    assert soundfile.read("out.wav")[0].shape == (10, 6)
+
+
+def test_a_tuning_with_a_unit_is_the_sliders_value(tmp_path, capsys):
+    save_project("in.vdf", [designed("delay")])
+    np.save("in.npy", NOISE)
+    assert main(["apply", "in.vdf", "in.npy", "out.npy", "--tune", "3.75 samples"]) == 0
+    np.testing.assert_allclose(np.load("out.npy"), expected(NOISE), atol=1e-14)
+    assert main(["apply", "in.vdf", "in.npy", "out.npy", "--tune", "5k"]) == 2
+    assert "--tune: Delay takes" in capsys.readouterr().err

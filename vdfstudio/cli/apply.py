@@ -8,10 +8,13 @@ from pathlib import Path
 from vdfstudio.cli.progress_bar import progress_bar
 from vdfstudio.cli.sources import add_design_arguments, chosen_design, warn
 from vdfstudio.cli.typed_numbers import allow_negative_numbers, as_option, number
+from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.kernel import RateChange
 from vdfstudio.files.signals.applying import apply_file
 from vdfstudio.files.signals.layout import SAMPLE_FORMATS
+from vdfstudio.files.text import parse_number
+from vdfstudio.gui.editors.quantities import parse_control
 
 OPTIONS = ("tune", "sweep", "resample", "ratio", "sample_rate", "sample_format", "bit_true")
 
@@ -22,9 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN.wav", help="a WAV, NPY or CSV file")
     parser.add_argument("output", type=Path, metavar="OUT.wav", help="ends in .wav, .npy or .csv")
     action = parser.add_mutually_exclusive_group()
-    action.add_argument("--tune", type=number, metavar="VALUE", help="a fixed δ (p for an all-pass)")
     action.add_argument(
-        "--sweep", type=number, nargs=2, metavar=("FROM", "TO"), help="move δ from the first sample to the last"
+        "--tune",
+        metavar="VALUE",
+        help="a fixed δ (p for an all-pass), or the slider's value with its unit, as in 5kHz",
+    )
+    action.add_argument(
+        "--sweep", nargs=2, metavar=("FROM", "TO"), help="move δ from the first sample to the last"
     )
     action.add_argument(
         "--resample",
@@ -41,6 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     design, options = chosen_design(arguments), {name: getattr(arguments, name) for name in OPTIONS}
     try:
+        if arguments.tune is not None:
+            options["tune"] = _delta(design, arguments.tune, "tune")
+        if arguments.sweep is not None:
+            options["sweep"] = [_delta(design, end, "sweep") for end in arguments.sweep]
         with progress_bar() as progress:
             written = apply_file(design, arguments.input, arguments.output, **options, progress=progress)
     except InputError as error:
@@ -50,9 +61,20 @@ def run(arguments: argparse.Namespace) -> int:
     is_held = arguments.sweep is arguments.resample is arguments.ratio is None and not isinstance(
         design.spec, RateChange
     )
-    tune = arguments.tune if design.delivered.is_tunable else None
+    tune = options["tune"] if design.delivered.is_tunable else None
     delay = f", total delay {design.delay(tune):g} samples" if is_held else ""
     print(f"{arguments.output}: {written.frames} samples{channels}{rate}{delay}")
     for warning in written.warnings:
         warn(warning)
     return 0
+
+
+def _delta(design: Design, text: str, key: str) -> float:
+    """A bare number is δ. One with a unit is what the window's slider reads: a cutoff, a centre or a delay."""
+    control = design.structure.control(design.spec, design.delivered)
+    try:
+        if control is not None and control.unit and text[-1:].isalpha():
+            return float(design.spec.delta_at(parse_control(text, control)))
+        return parse_number(text)
+    except InputError as error:
+        raise InputError(error.problem, key) from None

@@ -9,8 +9,8 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.ratios import MAX_RATIO
 
-MAX_RATIO = 4096
 # Recovers 160/147 from 48000 / 44100, holds any other ratio to 1e-12, and keeps the phases inside 64 bits.
 MAX_RATIO_TERM = 1 << 40
 RATIO_TOLERANCE = 1e-15

@@ -12,11 +12,10 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from vdfstudio.core.arrays import Array
 
-GROUP_OUTPUTS = 32  # wider groups multiply more zeros, and narrower ones leave BLAS's registers idle
+GROUP_OUTPUTS = 24  # wider groups multiply more zeros, and narrower ones leave BLAS's registers idle
 TILE_ROWS = 16  # of one product: periods of one channel or, where there are as many, the channels
 
 
@@ -82,8 +81,8 @@ class PolyphaseFir:
             inputs, outputs = weights.shape
             if outputs <= (wanted.start - first_output) % period <= period - len(wanted):
                 continue  # a short block needs few of the groups
-            oldest = line[:, first_input - self._groups[0].first_input :]
-            windows = as_strided(oldest, (*output.shape[:3], inputs), strides)
+            offset = (first_input - self._groups[0].first_input) * line.itemsize
+            windows: Array = np.ndarray((*output.shape[:3], inputs), line.dtype, line, offset, strides)
             place = output[..., first_output : first_output + outputs]
             np.matmul(windows.transpose(rows), weights, out=place.transpose(rows))
         return output.reshape(channels, -1)[:, wanted.start : wanted.stop]

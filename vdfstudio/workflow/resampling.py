@@ -11,11 +11,11 @@ from vdfstudio.core.datapath import DelaySweep
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.kernel import Interpolator, RateChange
+from vdfstudio.core.ratios import RATIO_OVERRUN, ratio_range
 from vdfstudio.signals.clock import exact_ratio
 from vdfstudio.signals.converters import Converter, DirectForm, FixedRatio, TransposedForm
 
 REMEDY = 'design a resampler (structure = "resampler"), or use a Farrow fractional delay'
-RATIO_OVERRUN = Fraction(1, 100)  # past 1 the edges follow the wrong rate; this covers any drifting clock
 RATE_TOLERANCE = 1e-6
 
 
@@ -37,13 +37,14 @@ class ResamplingForm:
 
     def check(self, ratio: Fraction) -> None:
         """Refuse a later ratio that needs the other form."""
-        overrun = ratio - 1 if self.is_transposed else 1 - ratio
-        if isinstance(self.design.spec, RateChange) and overrun > RATIO_OVERRUN:
-            began, limit = ("below", "at most") if self.is_transposed else ("at or above", "at least")
-            bound = float(1 + RATIO_OVERRUN if self.is_transposed else 1 - RATIO_OVERRUN)
+        least, most = ratio_range(self.is_transposed)
+        if isinstance(self.design.spec, RateChange) and not least <= ratio <= most:
+            began, limit, bound = (
+                ("below", "at most", most) if ratio > most else ("at or above", "at least", least)
+            )
             raise InputError(
-                f"is {float(ratio):g}, but this stream began {began} 1; keep it {limit} {bound:g}, or make "
-                "a new Resampler",
+                f"is {float(ratio):g}, but this stream began {began} 1; keep it {limit} {float(bound):g}, "
+                "or make a new Resampler",
                 "ratio",
             )
 
@@ -70,6 +71,13 @@ def own_ratio(design: Design) -> Fraction:
 def assumed_rate(design: Design) -> float | None:
     """The rate, in Hz, of a signal that does not state its own."""
     return design.spec.input_rate if isinstance(design.spec, RateChange) else design.spec.sample_rate
+
+
+def suits(design: Design, input_rate: float, output_rate: float) -> bool:
+    """Whether the design is a resampler whose edges, between these rates, lie where its spec has them."""
+    return isinstance(design.spec, RateChange) and not signal_warnings(
+        design, input_rate, output_rate / input_rate
+    )
 
 
 def signal_warnings(design: Design, rate: float | None, ratio: float | None = None) -> list[str]:

@@ -19,6 +19,7 @@ from vdfstudio.signals.clock import exact_ratio
 from vdfstudio.signals.converters import Converter
 from vdfstudio.workflow.resampling import ResamplingForm, own_ratio
 
+RESAMPLED_PIECE_VALUES = 2 * PIECE_VALUES  # many tiles of a polyphase filter, whose last one is run twice
 MIN_PIECE = 32  # instants; with many channels, fewer would leave the time to copying the delay lines
 
 
@@ -161,7 +162,7 @@ class Resampler:
         """
         parts = self._lanes.split(self._lanes.checked(samples))
         outputs = [[part[:0]] for part in parts]
-        piece = max(MIN_PIECE, PIECE_VALUES // (self._lanes.channels * math.ceil(self._ratio)))
+        piece = max(MIN_PIECE, RESAMPLED_PIECE_VALUES // (self._lanes.channels * math.ceil(self._ratio)))
         with np.errstate(over="ignore", invalid="ignore"):  # `join` reports it
             for start in range(0, len(parts[0]), piece):
                 for converter, part, output in zip(self._lanes.kernels, parts, outputs, strict=True):

@@ -32,6 +32,7 @@ class SignalLayout:
     is_matrix: bool = False  # an array of two dimensions keeps them, even with one channel
     names: tuple[str, ...] = ()
     time: TimeColumn | None = None
+    speaker_mask: int | None = None  # a WAV file's dwChannelMask
 
 
 @dataclass(frozen=True)

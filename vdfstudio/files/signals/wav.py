@@ -15,6 +15,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.units import decibels
 from vdfstudio.files.signals.layout import OpenSignal, SignalLayout
+from vdfstudio.files.signals.speakers import read_speaker_mask, write_speaker_mask
 
 SUBTYPES = {"8": "PCM_U8", "16": "PCM_16", "24": "PCM_24", "32": "PCM_32", "float": "FLOAT", "double": "DOUBLE"}
 LARGEST_PLAIN_WAV = 2**32 - 2**16  # bytes of samples; past this the sizes need RF64
@@ -38,16 +39,18 @@ def read_wav(path: Path) -> Iterator[OpenSignal]:
         sample_format = next((name for name, subtype in SUBTYPES.items() if subtype == file.subtype), "16")
         cut = f"{path.name} is shorter than its header says; the {file.frames} samples in it were used."
         warnings = (cut,) if _CUT_SHORT.search(file.extra_info) else ()
-        yield OpenSignal(
-            SignalLayout(file.frames, file.channels, float(file.samplerate), sample_format), blocks, warnings
-        )
+        rate, mask = float(file.samplerate), read_speaker_mask(path)
+        layout = SignalLayout(file.frames, file.channels, rate, sample_format, speaker_mask=mask)
+        yield OpenSignal(layout, blocks, warnings)
 
 
 def write_wav(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
     """Returns warnings, among them a count of clipped samples."""
     rate, sample_format = _whole_rate(layout.sample_rate), layout.sample_format or "float"
     bits = {"float": 32, "double": 64}.get(sample_format) or int(sample_format)
-    container = "RF64" if layout.frames * layout.columns * bits // 8 > LARGEST_PLAIN_WAV else "WAV"
+    container = "WAV" if layout.speaker_mask is None else "WAVEX"
+    if layout.frames * layout.columns * bits // 8 > LARGEST_PLAIN_WAV:
+        container = "RF64"
     peak, clipped = 0.0, 0
     try:
         with soundfile.SoundFile(
@@ -60,6 +63,8 @@ def write_wav(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list
                 file.write(words)
     except soundfile.LibsndfileError as error:
         raise OSError(error.error_string.rstrip(".")) from None
+    if layout.speaker_mask is not None:
+        write_speaker_mask(path, layout.speaker_mask)
     warnings = _level_warnings(peak, clipped, sample_format)
     if rate != layout.sample_rate:
         warnings.append(

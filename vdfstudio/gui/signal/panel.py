@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QThread
@@ -13,12 +14,14 @@ from vdfstudio.core.progress import ProgressEvent
 from vdfstudio.files.signals.applying import Applied
 from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.signal.controls import SignalControls
+from vdfstudio.gui.signal.offer import ResamplerOffer
 from vdfstudio.gui.signal.preview import Preview, preview_job
 from vdfstudio.gui.signal.trial import Trial, save_job
 from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip, sentence
 from vdfstudio.gui.widgets.messages import show_error
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
+from vdfstudio.workflow.resampling import suits
 
 SAVE_FILTERS = {"WAV sound (*.wav)": ".wav", "NumPy array (*.npy)": ".npy", "CSV data (*.csv)": ".csv"}
 SAVE = "Save output…"
@@ -30,8 +33,14 @@ class SignalPanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self._asked: Trial | None = None
+        self._source_rate: tuple[str | Path, float | None] | None = None  # as the last preview found it
         self.preview: Preview | None = None
-        self.worker, self.saver, self.controls = Worker(self), Worker(self), SignalControls()
+        self.worker, self.saver, self.controls = (
+            Worker(self),
+            Worker(self, activity="Saving the signal"),
+            SignalControls(),
+        )
+        self.offer = ResamplerOffer(workspace)
         self.waveform, self.spectrum, self.spectrogram = ChartView(), ChartView(), ChartView()
         self.status, self.outcome = PlainLabel(wrap=True), PlainLabel(wrap=True)
         self.save = QPushButton(SAVE)
@@ -45,12 +54,14 @@ class SignalPanel(QWidget):
         self.saver.failed.connect(lambda error: show_error(self, "The output was not saved", error))
         self.saver.busy_changed.connect(self._show_save_button)
         self.controls.changed.connect(self._on_choice)
+        self.controls.rate_typed.connect(self._show_offer)
         for signal in (workspace.changed, workspace.position_changed):
             signal.connect(self._refresh)
 
     def shutdown(self) -> None:
         self.hide()  # so that nothing starts the worker again
         self.worker.shutdown()
+        self.offer.worker.shutdown()
         if self.saver.is_busy:
             self.saver.cancel()
             QThread.msleep(TIDY_MS)
@@ -67,7 +78,6 @@ class SignalPanel(QWidget):
     def save_output(self, path: Path) -> None:
         """Write the output, in the background."""
         if (trial := self._wanted()) is not None and not self._workspace.is_stale:
-            self.outcome.hide()
             self.saver.submit(save_job, trial, path)
 
     def _wanted(self) -> Trial | None:
@@ -75,7 +85,7 @@ class SignalPanel(QWidget):
         self.controls.setEnabled(design is not None)
         try:
             if design is not None:
-                return self.controls.trial(design, self._workspace.tune)
+                return self.controls.trial(design, self._workspace.tune, self._workspace.position)
             self._clear()
             self.status.show_text("The signal goes through the filter once there is a design.", "muted")
         except InputError as error:
@@ -88,7 +98,6 @@ class SignalPanel(QWidget):
     def _on_choice(self) -> None:
         """The same choice runs again too: its file may have changed."""
         self._asked = None
-        self.outcome.hide()
         self._refresh()
 
     def _refresh(self) -> None:
@@ -100,12 +109,27 @@ class SignalPanel(QWidget):
         if wanted is not None and wanted != asked and not can_wait:
             if asked is None or wanted.source != asked.source:
                 self.status.show_text("Filtering…", "muted")
+            if asked is None or (wanted.source, wanted.design) != (asked.source, asked.design):
+                self.outcome.show_text("")
             self._asked = wanted
             self.worker.submit(preview_job, wanted)
         self._show_save_button()
+        self._show_offer()
+
+    def _show_offer(self) -> None:
+        """Where a rate is typed that the current design is not made for."""
+        source, rate = self._source_rate or (None, None)
+        rates, design = None, self._workspace.design
+        with suppress(InputError):  # it is half typed, or the status line reports it
+            target = self.controls.target_rate()
+            if design and rate and target and source == self.controls.chosen_source and rate != target:
+                rates = None if suits(design, rate, target) else (rate, target)
+        self.offer.offer(rates)
 
     def _on_preview(self, preview: Preview) -> None:
         self.preview = preview
+        self._source_rate = self._asked and (self._asked.source, preview.sample_rate)
+        self.outcome.show_text(" ".join(preview.warnings), "caution")
         self.waveform.show_chart(preview.waveform)
         self.spectrum.show_chart(preview.spectrum, preview.sample_rate)
         self.spectrogram.show_chart(preview.spectrogram)
@@ -120,6 +144,7 @@ class SignalPanel(QWidget):
 
     def _clear(self) -> None:
         self.preview = None
+        self.outcome.show_text("")
         for view in (self.waveform, self.spectrum, self.spectrogram):
             view.show_layers([], None)
 
@@ -142,7 +167,9 @@ class SignalPanel(QWidget):
         path, written = result
         saved = f"Saved {written.frames} samples to {path.name}."
         self._workspace.notified.emit(saved)
-        self.outcome.show_text(" ".join([saved, *written.warnings]) if written.warnings else "", "caution")
+        known = self.preview.warnings if self.preview else ()
+        if news := [warning for warning in written.warnings if warning not in known]:
+            self.outcome.show_text(" ".join([*known, saved, *news]), "caution")
 
     def _lay_out(self) -> None:
         self.controls.row.addWidget(self.save)
@@ -150,13 +177,14 @@ class SignalPanel(QWidget):
         layout.setContentsMargins(4, 4, 4, 2)
         layout.setSpacing(3)
         layout.addWidget(self.controls, 0, 0, 1, 2)
-        layout.addWidget(self.waveform, 1, 0, 1, 2)
-        layout.addWidget(self.spectrum, 2, 0)
-        layout.addWidget(self.spectrogram, 2, 1)
-        layout.addWidget(self.status, 3, 0, 1, 2)
-        layout.addWidget(self.outcome, 4, 0, 1, 2)
-        layout.setRowStretch(1, 4)
-        layout.setRowStretch(2, 5)
+        layout.addWidget(self.offer, 1, 0, 1, 2)
+        layout.addWidget(self.waveform, 2, 0, 1, 2)
+        layout.addWidget(self.spectrum, 3, 0)
+        layout.addWidget(self.spectrogram, 3, 1)
+        layout.addWidget(self.status, 4, 0, 1, 2)
+        layout.addWidget(self.outcome, 5, 0, 1, 2)
+        layout.setRowStretch(2, 4)
+        layout.setRowStretch(3, 5)
         for column in (0, 1):
             layout.setColumnStretch(column, 1)
         self.outcome.hide()

@@ -10,10 +10,14 @@ import numpy as np
 from vdfstudio.charts.ranges import frequency_unit
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap, frequency_axis
+from vdfstudio.core.design import Design
+from vdfstudio.core.kernel import RateChange
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.units import decibel_text
 from vdfstudio.gui.signal.trial import Outputs, Trial, run_trial
+from vdfstudio.signals import sources
 from vdfstudio.signals.spectra import spectrogram, spectrum
+from vdfstudio.workflow.resampling import signal_warnings
 
 SPECTRUM_FRAME = 2048
 SPECTROGRAM_FRAMES = 32  # end to end, so that a frame of the usual signal is 256 samples
@@ -33,9 +37,11 @@ class Preview:
     sample_rate: float | None
     channels: int
     summary: str
+    warnings: tuple[str, ...]
 
 
 def preview_job(trial: Trial, progress: Progress) -> Preview:
+    trial = trial.resolved()
     outputs = run_trial(trial, progress)
     excerpt = outputs.excerpt
     # A power of two, so that the axes keep still while δ moves.
@@ -43,7 +49,9 @@ def preview_job(trial: Trial, progress: Progress) -> Preview:
     reach *= 2 ** math.ceil(math.log2(max(np.abs(outputs.floating).max() / (HEADROOM * reach), 1)))
     top_db = 10 * math.ceil(2 * math.log10(reach) + 0.3)
     plots = _waveform(trial, outputs, reach), _spectrum(trial, outputs, top_db), _map(trial, outputs, top_db)
-    return Preview(*plots, excerpt.sample_rate, excerpt.channels, _summary(trial, outputs))
+    return Preview(
+        *plots, excerpt.sample_rate, excerpt.channels, _summary(trial, outputs), _warnings(trial, outputs)
+    )
 
 
 def _signals(trial: Trial, outputs: Outputs) -> dict[str, tuple[Array, float]]:
@@ -61,7 +69,7 @@ def _waveform(trial: Trial, outputs: Outputs, reach: float) -> Chart:
     shown = float(len(outputs.excerpt.samples))
     if trial.source in ("tone", "noise") and not trial.sweeps:
         delay = np.max(design.structure.delay(design.spec, design.delivered, np.array([0.0, 1.0])))
-        shown = min(shown, 2 * max(float(delay), 0.0) + CLOSE_UP_SAMPLES)
+        shown = min(shown, (2 * max(float(delay), 0.0) + CLOSE_UP_SAMPLES) * trial.decimation)
     return Chart(
         "Waveform", Axis("Sample", start, start + shown), Axis("", -HEADROOM * reach, HEADROOM * reach), curves
     )
@@ -107,18 +115,31 @@ def _summary(trial: Trial, outputs: Outputs) -> str:
         f"The loudest {count} of {excerpt.frames} samples." if count < excerpt.frames else f"{count} samples."
     ]
     if trial.sweeps:
-        symbol, delta_at = trial.design.structure.tuning_symbol, trial.design.spec.delta_at
-        words.append(f"Across them {symbol} runs from {delta_at(0):g} to {delta_at(1):g}.")
+        words.append(_sweep_text(trial.design))
     elif trial.source == "tone":
         words = [_tone_text(trial, outputs)]
     if outputs.bit_true is not None:
         noise = np.mean(np.square(_settled(trial, outputs.bit_true - outputs.floating)))
         words.append(f"Bit-true rounding {decibel_text(math.sqrt(2 * noise))}FS." if noise else "")
-        if np.abs(excerpt.samples).max() > 1:
-            words.append("The core clips the input to ±1.")
-    if trial.ratio is not None and trial.ratio < 1:
-        words.append("What the filter passes above the new Nyquist frequency aliases.")
     return " ".join(filter(None, [*words, outputs.problem]))
+
+
+def _warnings(trial: Trial, outputs: Outputs) -> tuple[str, ...]:
+    excerpt, peak = outputs.excerpt, np.abs(outputs.floating).max()
+    warnings = [*excerpt.warnings, *signal_warnings(trial.design, excerpt.sample_rate, trial.ratio)]
+    if outputs.bit_true is not None and np.abs(excerpt.samples).max() > 1:
+        warnings.append("The core clips the input to ±1.")
+    if excerpt.is_integer and peak > 1:
+        warnings.append(f"The output peaks {decibel_text(peak, 2)} over full scale, so a WAV file would clip.")
+    return tuple(warnings)
+
+
+def _sweep_text(design: Design) -> str:
+    """In the slider's unit."""
+    if (control := design.structure.control(design.spec, design.delivered)) is None:
+        return ""
+    name = f"the {control.name.lower()}" if control.unit else control.name
+    return f"Across them {name} runs from {control.first:g} to {control.last:g} {control.unit}".rstrip() + "."
 
 
 def _tone_text(trial: Trial, outputs: Outputs) -> str:
@@ -132,6 +153,12 @@ def _tone_text(trial: Trial, outputs: Outputs) -> str:
     )
     weights = np.linalg.lstsq(basis, output)[0]
     gain = math.hypot(*weights)
+    if isinstance(trial.design.spec, RateChange):
+        kept = basis @ weights if trial.frequency < rate else 0.0
+        spurs = decibel_text(math.sqrt(2 * np.mean(np.square(output - kept))) / sources.AMPLITUDE)
+        if trial.frequency >= rate:
+            return f"Measured: the tone is above the new Nyquist frequency, and leaves {spurs} of aliases."
+        return f"Measured: gain {decibel_text(gain, 3)}, and {spurs} of images and aliases."
     if trial.ratio:
         error = np.sqrt(np.mean(np.square(output - basis[:, 0])) / np.mean(np.square(basis[:, 0])))
         return f"Measured: gain {decibel_text(gain, 3)}, error {decibel_text(error)} against an exact tone."
