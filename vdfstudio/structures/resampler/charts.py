@@ -40,7 +40,7 @@ def passband_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
     frequency = _frequencies(filter, edge)
     gain, levels = decibels(filter.spectrum(frequency)), decibels(np.array([1 - deviation, 1 + deviation]))
     mask = mask_curve([(0, 2 * edge, level) for level in levels])
-    axis = rounded_axis("dB", *extent([gain, levels]))
+    axis = replace(rounded_axis("dB", *extent([gain, levels])), is_gain=True)
     return Chart("Passband", frequency_axis(0, 2 * edge), axis, (Curve(2 * frequency, gain), mask))
 
 

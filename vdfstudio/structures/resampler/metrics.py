@@ -20,7 +20,7 @@ def measure_resampler(spec: ResamplerSpec, filter: ResamplerFilter) -> dict[str,
     allowed_deviation, allowed_leak = spec.deviations
     stored = sum(int(np.count_nonzero(stored_half(row))) for row in filter.coefficients)
     # The matrix runs at the lower rate, and the powers of u are taken at the higher.
-    each_second = stored * spec.lower_rate + (filter.subfilters - 1) * max(spec.input_rate, spec.output_rate)
+    each_second = stored * spec.lower_rate + (filter.subfilters - 1) * spec.highest_rate
     return {
         RIPPLE.key: ripple_db(deviation),
         ATTENUATION.key: -decibels(max(leaks)),

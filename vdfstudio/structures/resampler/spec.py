@@ -15,13 +15,14 @@ from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE, rippl
 from vdfstudio.core.units import amplitude_of, decibels
 from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
 from vdfstudio.polynomial.keys import prune_key, subfilters_key, taps_key
+from vdfstudio.signals.clock import MAX_RATIO
 
-MAX_RATIO = 4096  # up or down
 MAX_TAPS = 4096  # of a filter that is only measured
 MAX_DESIGNED_TAPS = 1024
 MAX_DESIGNED_COEFFICIENTS = 4096
 # Rounding leaves errors of about 1e-13 in a long kernel's response, and a design must stay well above them.
 MAX_ATTENUATION_DB, MIN_RIPPLE_DB = 200.0, 1e-8
+MIN_ATTENUATION_DB, MAX_RIPPLE_DB = 3.0, 20.0  # looser limits no longer tell the bands apart
 EDGE_TOLERANCE = 1e-12  # of the lower rate: 0.3 + 0.7 need not be 1 in floating point
 SHOWN_RATES = 3  # the stopband has no end; it is shown up to this many times the lower rate
 
@@ -72,7 +73,7 @@ class ResamplerSpec(Spec):
         "Of the gain in the passband, peak to peak. Raising it saves taps.",
         unit="dB",
         gt=0,
-        le=20,
+        le=MAX_RIPPLE_DB,
     )
     attenuation_db: float = key(
         REQUIRED,
@@ -80,7 +81,7 @@ class ResamplerSpec(Spec):
         "Aliases and images stay this far below the tone that causes them, for every tone. "
         "Raising it takes more taps and subfilters.",
         unit="dB",
-        ge=3,
+        ge=MIN_ATTENUATION_DB,
     )
     stopband_edge: float | None = key(
         None,
@@ -112,6 +113,10 @@ class ResamplerSpec(Spec):
     @property
     def lower_rate(self) -> float:
         return min(self.input_rate, self.output_rate)
+
+    @property
+    def highest_rate(self) -> float:
+        return max(self.input_rate, self.output_rate)
 
     @property
     def ratio(self) -> float:
@@ -150,9 +155,10 @@ class ResamplerSpec(Spec):
         return {RIPPLE.key: self.ripple_db, ATTENUATION.key: self.attenuation_db}
 
     def with_margin(self, share: float) -> Self:
+        ripple, attenuation = ripple_db(share * self.deviations[0]), self.attenuation_db - decibels(share)
         return self.replace(
-            ripple_db=max(ripple_db(share * self.deviations[0]), MIN_RIPPLE_DB),
-            attenuation_db=min(self.attenuation_db - decibels(share), MAX_ATTENUATION_DB),
+            ripple_db=min(max(ripple, MIN_RIPPLE_DB), MAX_RIPPLE_DB),
+            attenuation_db=min(max(attenuation, MIN_ATTENUATION_DB), MAX_ATTENUATION_DB),
         )
 
     @model_validator(mode="after")

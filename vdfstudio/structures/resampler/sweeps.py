@@ -16,9 +16,15 @@ class ResamplerSweeps(SweepProfile[ResamplerSpec, ResamplerFilter]):
     length = Dimension("Taps", "{} taps", MAX_DESIGNED_TAPS, step=2)
     depth = Dimension("Subfilters", "{} subfilters", MAX_SUBFILTERS)
     criteria: ClassVar[Mapping[str, str]] = {RELATIVE_ERROR.key: "minimax"}
+    can_prune = True
 
     def size(self, filter: ResamplerFilter) -> tuple[int, int]:
         return filter.taps, filter.subfilters
 
     def resized(self, spec: ResamplerSpec, filter: ResamplerFilter, length: int, depth: int) -> Changes:
-        return {"taps": length, "subfilters": depth}
+        return {"taps": length, "subfilters": depth, "prune": False}
+
+    def sized_by_limits(
+        self, spec: ResamplerSpec, filter: ResamplerFilter, metrics: Mapping[str, float]
+    ) -> Changes:
+        return {"taps": None, "subfilters": None}

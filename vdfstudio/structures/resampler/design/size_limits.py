@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.units import decibels
 from vdfstudio.polynomial.keys import MAX_SUBFILTERS
@@ -16,27 +18,28 @@ from vdfstudio.structures.resampler.spec import (
 QUICK_COEFFICIENTS = 450  # are sized and designed in about a second
 
 
-def estimated_taps(spec: ResamplerSpec) -> int:
-    """Kaiser's estimate for an equiripple filter: N = (−20·log₁₀√(δp·δs) − 13) / (14.6·Δf) + 1."""
+def estimated_taps(spec: ResamplerSpec, limit: float = 1.0) -> int:
+    """For errors of `limit` times the spec's. Kaiser's estimate: N = (−10·log₁₀(δp·δs) − 13) / (14.6·Δf) + 1."""
     (passband, stopband), (deviation, leak) = spec.edges, spec.deviations
-    return max(math.ceil((-decibels(deviation * leak) / 2 - 13) / (14.6 * (stopband - passband))) + 1, 2)
+    level_db = decibels(limit * math.sqrt(deviation * leak))
+    return max(math.ceil((-level_db - 13) / (14.6 * (stopband - passband))) + 1, 2)
+
+
+def degree_bound(spec: ResamplerSpec, subfilters: int) -> float:
+    """An error, relative to the limits, that this many subfilters cannot beat with any number of taps.
+
+    At the passband's edge f, a polynomial in u must follow K(f)·e^(−jπfu) to within the leak. The alternating
+    mean over the extrema of T_L is zero for every polynomial of lower degree, so that of the exponential,
+    about 2·J_L(πf), is left as error (de la Vallée Poussin's bound).
+    """
+    (deviation, leak), steps = spec.deviations, np.arange(subfilters + 1)
+    terms = (-1) ** steps * np.exp(-1j * np.pi * spec.edges[0] * np.cos(np.pi * steps / subfilters))
+    missed = abs(terms.sum() - (terms[0] + terms[-1]) / 2) / subfilters
+    return float(missed / (leak + missed * deviation))  # K(f) may sink by the passband's error
 
 
 def fewest_subfilters(spec: ResamplerSpec) -> int:
-    """With fewer, no number of taps will do.
-
-    At the passband's edge f, the pieces must follow e^(−jπfu) to within the leak. A polynomial with L
-    coefficients misses it by an RMS error of at least its Chebyshev term of degree L, √2·J_L(πf).
-    """
-    deviation, leak = spec.deviations
-    counts = range(1, MAX_SUBFILTERS + 1)
-    return next((count for count in counts if (1 - deviation) * least_leak(spec, count) <= leak), counts[-1])
-
-
-def least_leak(spec: ResamplerSpec, subfilters: int) -> float:
-    half = math.pi * spec.edges[0] / 2
-    # The first two terms of the Bessel function's series, which alternates, so that they stay below it.
-    return math.sqrt(2) * half**subfilters / math.factorial(subfilters) * (1 - half**2 / (subfilters + 1))
+    return next((count for count in range(1, MAX_SUBFILTERS) if degree_bound(spec, count) < 1), MAX_SUBFILTERS)
 
 
 def max_taps(subfilters: int) -> int:

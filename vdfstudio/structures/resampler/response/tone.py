@@ -24,7 +24,7 @@ class ToneLines(NamedTuple):
 
 def tone_control(spec: ResamplerSpec) -> Control:
     """Over the input's band, as far as the plots reach."""
-    return Control("Tone", "Hz", 0.0, min(spec.input_rate / 2, SHOWN_RATES * spec.lower_rate))
+    return Control("Tone", "Hz", 0.0, min(spec.input_rate / 2, SHOWN_RATES * spec.lower_rate), is_tuning=False)
 
 
 def tone_lines(spec: ResamplerSpec, filter: ResamplerFilter, tone: float) -> ToneLines:
