@@ -1,4 +1,4 @@
-"""From a resampler's spec to its full-precision kernel: minimax, at the size given or the least that will do."""
+"""From a resampler's spec to its minimax kernel, at the size given or at the least that will do."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ QUICK_COEFFICIENTS = 450  # are sized and designed in about a second
 
 
 def estimated_taps(spec: ResamplerSpec, limit: float = 1.0) -> int:
-    """For errors of `limit` times the spec's. Kaiser's estimate: N = (−10·log₁₀(δp·δs) − 13) / (14.6·Δf) + 1."""
+    """Kaiser's estimate, for `limit` times the spec's errors: N = (−10·log₁₀(δp·δs) − 13)/(14.6·Δf) + 1."""
     (passband, stopband), (deviation, leak) = spec.edges, spec.deviations
     level_db = decibels(limit * math.sqrt(deviation * leak))
     return max(math.ceil((-level_db - 13) / (14.6 * (stopband - passband))) + 1, 2)
