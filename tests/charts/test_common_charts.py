@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.specs import linear_interpolator
+from tests.specs import delay_spec, linear_interpolator
 from vdfstudio.charts.catalog import COMMON, build_panel
+from vdfstudio.charts.ranges import log_tick_values
+from vdfstudio.charts.scales import AxisMap, Scales, rescaled
 from vdfstudio.charts.subject import Subject
+from vdfstudio.charts.zeros import zeros_of
 from vdfstudio.core.chart import Chart
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.farrow.filter import FarrowFilter
@@ -60,3 +63,74 @@ def test_degenerate_filters_have_finite_axes(key, coefficients):
         assert -np.inf < panel.y.low < panel.y.high < np.inf
         if isinstance(panel, Chart):
             assert len(panel.moving(0.0)) == len(panel.moving(1.0))
+
+
+def low_pass(taps, **keys):
+    """A fixed filter from scipy, held to these keys."""
+    spec = make_spec({"structure": "farrow", "taps": taps, "subfilters": 1, **keys})
+    return Subject(STRUCTURES["farrow"], spec, FarrowFilter(signal.firwin(taps, 0.41)[None]))
+
+
+def spans(mask):
+    """Each level line as from, to and level."""
+    return np.c_[mask.x[::3], mask.x[1::3], mask.y[::3]]
+
+
+def test_the_mask_is_the_tolerances_and_follows_the_edges():
+    bands = [
+        {"low": 0, "high": [0.2, 0.4], "gain": 2, "ripple_db": 1},
+        {"low": [0.5, 0.7], "high": 1, "gain": 0, "attenuation_db": 50},
+    ]
+    subject = Subject(LINEAR.structure, delay_spec(taps=2, subfilters=2, band=bands), LINEAR.filter)
+    upper, lower, stop = spans(build_panel("magnitude", subject).moving(0.5)[0])
+    assert stop == pytest.approx([0.6, 1, -50])
+    assert upper - lower == pytest.approx([0, 0, 1]) and upper[1] == pytest.approx(0.3)
+    assert 10 ** (upper[2] / 20) + 10 ** (lower[2] / 20) == pytest.approx(4)  # centred on the gain
+    relative = spans(build_panel("passband", subject).moving(0.5)[0])
+    assert relative[:, 2] == pytest.approx(np.array([upper[2], lower[2]]) - 20 * np.log10(2))
+
+
+def test_a_weighted_error_says_so_and_its_mask_is_the_limit_over_the_weight():
+    bands = [{"low": 0, "high": 0.3}, {"low": 0.5, "high": 1, "gain": 0, "weight": 10}]
+    subject = low_pass(31, band=bands, peak_limit_db=-40)
+    assert [build_panel("error", each).title for each in (subject, LINEAR)] == ["Weighted error", "Error"]
+    assert spans(build_panel("error", subject).moving(0.5)[0])[:, 2] == pytest.approx(-40)
+    assert spans(build_panel("magnitude", subject).moving(0.5)[0])[-1, 2] == pytest.approx(-60)
+
+
+@pytest.mark.parametrize("subject", [LINEAR, FIRST_ORDER])
+def test_phase_and_step_match_scipy(subject):
+    system = subject.filter.transfer(subject.spec.variable_at(0.8))
+    phase, step = line("phase", subject, 0.8), line("step", subject, 0.8).y
+    assert phase.y == pytest.approx(np.unwrap(np.angle(signal.freqz(*system, np.pi * phase.x)[1])))
+    assert step == pytest.approx(signal.lfilter(*system, np.ones(len(step))))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_zeros_match_scipy_whether_or_not_the_taps_mirror(seed):
+    taps = np.random.default_rng(seed).normal(size=5 + seed)
+    taps = taps + taps[::-1] if seed % 3 else taps
+    ours, theirs = zeros_of(np.pad(taps, 2)), signal.tf2zpk(taps, 1)[0]
+    distances = np.abs(ours[:, None] - theirs)
+    assert len(ours) == len(theirs) and max(distances.min(0).max(), distances.min(1).max()) < 1e-5
+
+
+def test_other_scales_show_the_same_response():
+    chart = rescaled(build_panel("magnitude", LINEAR), Scales(log_frequency=True, linear_magnitude=True))
+    curve, across = chart.moving(0.5)[-1], AxisMap.of(chart.x, 48_000)
+    assert curve.y == pytest.approx(np.cos(np.pi * curve.x / 2), abs=1e-12)
+    assert across.place(10 / 24) == pytest.approx(1) and across.value_at(1) == pytest.approx(10 / 24)  # 10 kHz
+    assert np.isfinite(across.plotted(curve.x)).all()
+    assert log_tick_values(0.09, 24, 9).tolist() == pytest.approx([0.1, 0.2, 0.5, 1, 2, 5, 10, 20])
+
+
+def test_only_a_linear_phase_filter_has_a_flat_delay():
+    assert [build_panel("group_delay", each).is_flat for each in (low_pass(31), LINEAR)] == [True, False]
+
+
+def test_the_envelope_sees_inside_every_segment():
+    bump = np.zeros((64, 3, 2))
+    bump[:, 0], bump[37] = 0.5, [[1, 1], [0, 0], [-0.5, -0.5]]  # a gain of 1, but for 2 − v² in one segment
+    spec = delay_spec(taps=2, subfilters=3, segments=64)
+    subject = Subject(LINEAR.structure, spec, FarrowFilter(bump.reshape(-1, 2), 1.0, 64))
+    assert build_panel("magnitude", subject).fixed[0].y[0] > 5

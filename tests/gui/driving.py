@@ -6,11 +6,21 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
 PATIENCE_MS = 120_000  # only ever used up by a failure
+LONG_SEARCH = {"bits": 12, "total_terms": 90, "effort": "thorough"}
 
 
 def settle(qtbot, window):
     """Wait until the design matches its spec."""
     qtbot.waitUntil(lambda: not window.workspace.is_stale and not window.designer.is_busy, timeout=PATIENCE_MS)
+
+
+def run_long_search(qtbot, window):
+    """Begin a search that outlasts any test, and wait for its first result."""
+    window.workspace.edit({("discrete",): LONG_SEARCH})
+    with qtbot.waitSignal(
+        window.designer.progressed, timeout=PATIENCE_MS, check_params_cb=lambda event: event.partial is not None
+    ):
+        window.commands["quantize"].trigger()
 
 
 def field(parent, key):

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox
 
-from tests.gui.driving import PATIENCE_MS, field, ink_pixels, settle, type_into
+from tests.gui.driving import LONG_SEARCH, PATIENCE_MS, field, ink_pixels, run_long_search, settle, type_into
 from tests.specs import delay_spec, linear_interpolator
 from vdfstudio.charts.catalog import pages_of
 from vdfstudio.charts.subject import Subject
@@ -23,19 +23,10 @@ from vdfstudio.gui.theme import colours
 from vdfstudio.gui.transfer.export_dialog import ExportDialog
 
 SMOOTHED = 120  # a level line between two rows of pixels has half its ink in each
-LONG_SEARCH = {"bits": 12, "total_terms": 90, "effort": "thorough"}
 
 
 def magnitude_view(window):
     return window.tabs.show_tab("Response").views["magnitude"]
-
-
-def run_long_search(qtbot, window):
-    window.workspace.edit({("discrete",): LONG_SEARCH})
-    with qtbot.waitSignal(
-        window.designer.worker.progressed, timeout=PATIENCE_MS, check_params_cb=lambda e: e.partial is not None
-    ):
-        window.commands["quantize"].trigger()
 
 
 def test_it_opens_designed_and_the_curves_are_painted_and_follow_the_slider(window):
@@ -121,6 +112,7 @@ def test_without_live_a_design_waits_and_an_unreachable_limit_shows_the_best(qtb
     window.commands["design"].trigger()
     settle(qtbot, window)
     assert "Misses the spec" in window.results.verdict.text()
+    assert window.results.warnings.text().count("⚠") == 1  # one cause
 
 
 def test_stop_keeps_the_best_and_a_crash_keeps_the_work(qtbot, window):

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vdfstudio.charts.ranges import extent, frequency_unit, rounded_axis
+from vdfstudio.charts.ranges import MARGIN, extent, frequency_unit
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve
 
 PROBES = (0.0, 0.5, 1.0)
+LEAST_GAIN_SPAN = 1e-6
 OFF_THE_LEFT = 1e-3  # of a logarithmic axis's low end: where frequency 0 is drawn
 
 
@@ -38,7 +39,9 @@ def _with_linear_gain(chart: Chart) -> Chart:
         return tuple(replace(curve, y=10 ** (curve.y / 20)) for curve in curves)
 
     levels = np.clip(extent(curve.y for curve in _probed(chart)), chart.y.low, chart.y.high)
-    axis = rounded_axis("Gain", *(10 ** (levels / 20)).tolist())
+    low, high = (10 ** (levels / 20)).tolist()
+    margin = MARGIN * max(high - low, LEAST_GAIN_SPAN)
+    axis = Axis("Gain", low - margin, high + margin)
     return replace(chart, y=axis, fixed=linear(chart.fixed), moving=lambda at: linear(chart.moving(at)))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from vdfstudio.charts.readings import Reading, Spot, reading_at
 from vdfstudio.charts.scales import AxisMap
@@ -107,11 +107,12 @@ class ChartView(QFrame):
         self.markers.show(spots)
 
     def add_switch(self, action: QAction) -> None:
-        """Put a button for a checkable action beside the legend."""
-        button = QToolButton()
-        button.setDefaultAction(action)
-        button.setFixedHeight(self.fontMetrics().height() + 3)
-        self._header.addWidget(button)
+        """Put a tick box for a checkable action beside the legend."""
+        box = QCheckBox(action.iconText(), checked=action.isChecked(), toolTip=action.toolTip())
+        box.toggled.connect(action.setChecked)
+        action.toggled.connect(box.setChecked)
+        self._header.addSpacing(6)
+        self._header.addWidget(box)
 
     def reset_zoom(self) -> None:
         if self._limits:
@@ -150,11 +151,11 @@ class ChartView(QFrame):
         self._legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._legend.setWordWrap(True)
-        self._header.setContentsMargins(8, 4, 12, 0)
+        self._header.setContentsMargins(8, 2, 12, 0)
         self._header.setSpacing(4)
         self._header.addWidget(self._title)
         self._header.addWidget(self._legend, 1)
-        self._header.addStrut(self.fontMetrics().height() + 3)  # the height of a switch, so that plots line up
+        self._header.addStrut(self.fontMetrics().height() + 6)  # the height of a switch, so that plots line up
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

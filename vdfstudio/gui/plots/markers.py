@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF
 
 from vdfstudio.charts.readings import Reading, Spot
 from vdfstudio.gui.theme import colours, tint
@@ -54,15 +54,20 @@ class Markers:
 
     def refresh(self) -> None:
         """A marker whose curve has a gap, or has left the frame, stays in view."""
+        taken: list[QRectF] = []
         for spot, (dot, label) in zip(self.spots, self._items, strict=False):
             (left, right), (bottom, top) = self._box.viewRange()
             x, y, text = self._read(spot)
             point = self._place((x, min(max(spot[1] if math.isnan(y) else y, bottom), top)))
-            is_high = point.y() > (bottom + top) / 2
-            label.setAnchor(((point.x() - left) / (right - left), -0.25 if is_high else 1.25))
             label.setText(text)
             for item in (dot, label):
                 item.setPos(point)
+            towards_middle = -1 if point.y() > (bottom + top) / 2 else 1
+            for lines in range(len(taken) + 1):  # a label that would cover another moves a line further
+                label.setAnchor(((point.x() - left) / (right - left), 0.5 + towards_middle * (0.75 + lines)))
+                if not any(label.sceneBoundingRect().intersects(other) for other in taken):
+                    break
+            taken.append(label.sceneBoundingRect())
 
     def _new_items(self) -> tuple[Any, Any]:
         scheme = colours()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QStyle, QStyleOptionToolButton, QToolButton
 
 
 class Disclosure(QToolButton):
@@ -15,9 +15,13 @@ class Disclosure(QToolButton):
         self.setObjectName(name)
         self.setCheckable(True)
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.setStyleSheet("QToolButton { border: none; }")
         self.toggled.connect(self._point)
         self._point(False)
+
+    def initStyleOption(self, option: QStyleOptionToolButton) -> None:
+        """The arrow shows the state, so the button is not drawn pressed."""
+        super().initStyleOption(option)
+        option.state &= ~QStyle.StateFlag.State_On
 
     def _point(self, is_open: bool) -> None:
         self.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
