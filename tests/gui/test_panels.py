@@ -29,7 +29,6 @@ def results(qtbot, workspace):
     panel.show()
     yield panel
     designer.shutdown()
-    panel.shutdown()
 
 
 @pytest.fixture
