@@ -5,6 +5,7 @@ import pytest
 from numpy.polynomial import Polynomial
 
 from tests.hardware import designs
+from tests.hardware.tools import export, output_of, run_bench
 from vdfstudio.hardware.resampler import RATIO_FRACTION_BITS, ResamplerCore
 from vdfstudio.workflow.hardware import build_core
 
@@ -40,3 +41,18 @@ def test_a_sine_comes_out_at_the_times_that_the_header_gives(ratio, delays, tuni
 )
 def test_there_is_none_unless_only_the_delay_moves_linearly_over_a_sample(spec):
     assert ResamplerCore.around(build_core(designs.farrow(designs.noise_rows(2, 4, 4), spec=spec))) is None
+
+
+@pytest.mark.parametrize("standard", ["93", "08"])
+def test_its_vhdl_analyses_under_both_standards(standard, tmp_path):
+    unit = export(interpolator((2, 3)), "vhdl", tmp_path)["resampler"]
+    assert output_of(tmp_path, "ghdl", "-a", f"--std={standard}", *unit["sources"]) == ""
+
+
+@pytest.mark.parametrize("language", ["verilog", "vhdl"])
+def test_its_bench_passes_and_fails_on_a_wrong_output(language, tmp_path):
+    unit = export(interpolator((2, 3)), language, tmp_path)["resampler"]
+    assert run_bench(tmp_path, unit).stdout.split()[0] == "PASS"
+    expected = tmp_path / f"{unit['module']}_outputs.txt"
+    expected.write_text(expected.read_text()[:-2] + "01"[expected.read_text()[-2] == "0"] + "\n")
+    assert "FAIL" in (done := run_bench(tmp_path, unit)).stdout and done.returncode

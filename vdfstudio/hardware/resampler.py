@@ -8,7 +8,7 @@ next input is taken and 1 is subtracted.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ import numpy as np
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.model import outputs
 from vdfstudio.hardware.netlist import Op
+from vdfstudio.hardware.resampler_bench import ResamplerBench
 from vdfstudio.hardware.vectors import hex_line
 
 RATIO_BITS = 32
@@ -23,6 +24,26 @@ RATIO_FRACTION_BITS = 24
 PHASE_GUARD_BITS = 2  # beyond those of `tune`, in the part of the phase that sets it
 BENCH_RATIOS = (44_100 / 48_000, 1.0, 0.3, 48_000 / 44_100, 2.0, 3.7)
 BENCH_INPUTS_PER_RATIO = 40
+
+
+def interpolation_steps(ratios: Sequence[int]) -> Iterator[tuple[int, int | None]]:
+    """The newest input's number with the phase of each output, and with None where that input is spent."""
+    one, phase = 1 << RATIO_FRACTION_BITS, 0
+    for index, ratio in enumerate(ratios):
+        while phase < one:
+            yield index, phase
+            phase += ratio
+        yield index, None
+        phase -= one
+
+
+def interpolated_codes(
+    core: Core, data: Sequence[int], ratios: Sequence[int], tune_at: Callable[[int], int]
+) -> list[int]:
+    """The model of a core under that control. `tune_at` gives the code of `tune` for a phase."""
+    steps = list(interpolation_steps(ratios))
+    codes = outputs(core.netlist, ((data[index], tune_at(phase or 0), phase is None) for index, phase in steps))
+    return [code for code, (_, phase) in zip(codes, steps, strict=True) if phase is not None]
 
 
 @dataclass(frozen=True)
@@ -55,20 +76,19 @@ class ResamplerCore:
         """`start` and a half, in units of 2^−phase_bits."""
         return (2 * self.start + 1) << (self.phase_bits - 1)
 
+    @property
+    def bench(self) -> ResamplerBench:
+        core, name = self.core, f"{self.core.module}_resampler"
+        sources = (f"{core.module}_interpolator", name)
+        return ResamplerBench(name, sources, "ratio", core.input.bits, core.output.bits, core.latency)
+
     def run_codes(self, data: Sequence[int], ratios: Sequence[int]) -> list[int]:
         """The outputs for these inputs. Each ratio is the code of `ratio` while that input is the newest."""
-        one, phase = 1 << RATIO_FRACTION_BITS, 0
-        steps, is_output = [], []
-        for sample, ratio in zip(data, ratios, strict=True):
-            while phase < one:
-                scaled = self.tune_offset + self.slope * (phase >> (RATIO_FRACTION_BITS - self.phase_bits))
-                steps.append((sample, scaled >> self.phase_bits, False))
-                is_output.append(True)
-                phase += ratio
-            steps.append((sample, self.start, True))
-            is_output.append(False)
-            phase -= one
-        return [code for code, kept in zip(outputs(self.core.netlist, steps), is_output, strict=True) if kept]
+        return interpolated_codes(self.core, data, ratios, self._tune)
+
+    def _tune(self, phase: int) -> int:
+        scaled = self.tune_offset + self.slope * (phase >> (RATIO_FRACTION_BITS - self.phase_bits))
+        return scaled >> self.phase_bits
 
     def vectors(self) -> tuple[list[str], list[str]]:
         """The bench's lines of input and ratio, and of expected output."""
@@ -89,7 +109,7 @@ class ResamplerCore:
             "It may change at any time.",
             f"Output k after a reset is the input at time k * input rate / output rate - {self.delay:g}, "
             "in input samples.",
-            "The filter only interpolates: before lowering the rate, remove what would alias.",
+            "The filter only interpolates: it does nothing against aliases. A resampler design does.",
             "",
             "A sample passes when valid and ready are both high. The faster side can pass one each clock.",
             "in_ready follows out_ready within the same clock. rst is synchronous and active high.",
