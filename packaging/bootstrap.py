@@ -6,6 +6,7 @@ usage: python3 packaging/bootstrap.py JOB [ARGUMENT ...]
   run        start VDF Studio; arguments go to `vdfstudio`
   test       run the tests; arguments go to pytest
   lint       run ruff, mypy and import-linter
+  oldest     run `self-test` on the oldest libraries that pyproject.toml allows
   bench      rewrite docs/benchmarks; arguments name the topics
   installer  build this system's installer into dist/
 """
@@ -51,6 +52,7 @@ JOBS = {
         (),
         (("-m", "ruff", "check"), ("-m", "ruff", "format", "--check"), ("-m", "mypy"), ("-c", LINT_IMPORTS)),
     ),
+    "oldest": Job((), WINDOW, (("packaging/oldest_versions.py",),)),
     "bench": Job(("test", "bench"), WINDOW + TEST_TOOLS + BENCH_TOOLS, (("-m", "tests.benchmarks.run"),)),
     "installer": Job(("installer",), WINDOW + INSTALLER_TOOLS, (("packaging/build_installer.py",),)),
 }

@@ -7,6 +7,7 @@ from PyInstaller.utils.hooks import collect_submodules
 sys.path.insert(0, SPECPATH)
 from installers.contents import EXCLUDED_MODULES, is_wanted
 from installers.icons import render_icon
+from installers.macos import BUNDLE_ID, INFO_PLIST
 from installers.notices import notices_text
 from installers.project import NOTICES, ROOT, TITLE, VERSION
 
@@ -40,4 +41,4 @@ if sys.platform == "win32":
 folder = COLLECT(*executables, binaries, datas, name="vdfstudio", upx=False)
 
 if sys.platform == "darwin":
-    BUNDLE(folder, name=f"{TITLE}.app", icon=icon, version=VERSION, bundle_identifier="vdfstudio.VDFStudio")
+    BUNDLE(folder, name=f"{TITLE}.app", icon=icon, version=VERSION, bundle_identifier=BUNDLE_ID, info_plist=INFO_PLIST)

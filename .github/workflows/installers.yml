@@ -15,13 +15,18 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu that Qt runs on, since the package needs the builder's C library or a newer one.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # The package needs the builder's C library or a newer one, so Linux builds in an older Debian.
+          - { os: ubuntu-latest, container: "python:3.11-bookworm" }
+          - { os: windows-latest, container: "" }
+          - { os: macos-latest, container: "" }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 
@@ -33,10 +38,10 @@ jobs:
       - name: Build, install, self-test and remove on Linux
         if: runner.os == 'Linux'
         run: |
-          sudo env LD_LIBRARY_PATH="$LD_LIBRARY_PATH" "$(command -v python)" packaging/bootstrap.py installer
-          sudo apt-get install --yes ./dist/*.deb
+          python3 packaging/bootstrap.py installer
+          apt-get install --yes ./dist/*.deb
           env -i /usr/bin/vdfstudio self-test
-          sudo apt-get remove --yes vdfstudio
+          apt-get remove --yes vdfstudio
           test ! -e /opt/vdfstudio
 
       - name: Build, install, self-test and remove on Windows
@@ -60,7 +65,7 @@ jobs:
           env -i "$RUNNER_TEMP/image/VDF Studio.app/Contents/MacOS/vdfstudio" self-test
           hdiutil detach "$RUNNER_TEMP/image"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: vdfstudio-${{ runner.os }}
           path: dist/

@@ -7,6 +7,28 @@ from pathlib import Path
 
 from installers.project import NOTICES, TITLE, fresh_folder, release_name, run
 
+BUNDLE_ID = "vdfstudio.VDFStudio"
+PROJECT_TYPE = f"{BUNDLE_ID}.project"
+INFO_PLIST = {
+    "LSMinimumSystemVersion": "14.0",  # PySide6's
+    "UTExportedTypeDeclarations": [
+        {
+            "UTTypeIdentifier": PROJECT_TYPE,
+            "UTTypeDescription": f"{TITLE} project",
+            "UTTypeConformsTo": ["public.json"],
+            "UTTypeTagSpecification": {"public.filename-extension": ["vdf"]},
+        }
+    ],
+    "CFBundleDocumentTypes": [
+        {
+            "CFBundleTypeName": f"{TITLE} project",
+            "CFBundleTypeRole": "Editor",
+            "LSHandlerRank": "Owner",
+            "LSItemContentTypes": [PROJECT_TYPE],
+        }
+    ],
+}
+
 
 def build(program: Path, work: Path, output: Path) -> list[Path]:
     stage = fresh_folder(work / "image")

@@ -29,16 +29,26 @@ InstallDir "$LOCALAPPDATA\Programs\${TITLE}"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE English
 
+; Windows will not open a running program for writing, which tells without changing anything.
+!macro WaitUntilClosed FILE LABEL
+  retry_${LABEL}:
+  IfFileExists "${FILE}" 0 closed_${LABEL}
+  ClearErrors
+  FileOpen $0 "${FILE}" a
+  IfErrors 0 opened_${LABEL}
+    MessageBox MB_RETRYCANCEL "${TITLE} is running. Close it, then retry." /SD IDCANCEL IDRETRY retry_${LABEL}
+    Abort
+  opened_${LABEL}:
+  FileClose $0
+  closed_${LABEL}:
+!macroend
+
 ; Removes only what this installer wrote, so that a project saved in the folder survives.
 !macro RemoveProgram
-  retry:
-  ClearErrors
+  !insertmacro WaitUntilClosed "${WINDOW}" window
+  !insertmacro WaitUntilClosed "$INSTDIR\vdfstudio.exe" command
   Delete "${WINDOW}"
   Delete "$INSTDIR\vdfstudio.exe"
-  IfErrors 0 removable
-    MessageBox MB_RETRYCANCEL "${TITLE} is running. Close it, then retry." /SD IDCANCEL IDRETRY retry
-    Abort
-  removable:
   IfFileExists "$INSTDIR\_internal\vdfstudio\*.*" 0 +2
     RMDir /r "$INSTDIR\_internal"
   Delete "$INSTDIR\LICENSE.txt"

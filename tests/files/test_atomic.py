@@ -92,7 +92,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 @pytest.mark.parametrize(("owner", "name"), [(os, "fsync"), (Path, "replace")])
 def test_a_set_of_files_is_written_whole_or_not_at_all(tmp_path, monkeypatch, owner, name):
     write_file(tmp_path / "a", "old")
-    fail_on_call(monkeypatch, owner, name, 3, errno.EACCES)
+    fail_on_call(monkeypatch, owner, name, 3, errno.EIO)
     with pytest.raises(InputError, match="c: cannot be written"):
         write_files(tmp_path, {"a": "new", "b": b"new", "c": "new"})
     assert contents(tmp_path) == {"a": b"old"}
@@ -117,3 +117,28 @@ def test_a_kill_during_a_save_loses_nothing(tmp_path, moment):
     assert reached.strip() == b"inside"
     assert project.read_bytes() == before
     assert len(load_project(project).designs) == 1
+
+
+def test_a_file_that_a_scanner_holds_for_a_moment_is_still_written(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError(13, "in use")] * 2, Path.replace
+
+    def held(source, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    write_file(tmp_path / "a.txt", "new")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.txt", "new")]
+
+
+def test_only_our_own_abandoned_temporary_files_are_cleared(tmp_path):
+    abandoned, in_use, users = (
+        tmp_path / name for name in (".a.0123abcd.part.vdf", ".b.0123abcd.part", ".c.part")
+    )
+    for path in (abandoned, in_use, users):
+        path.touch()
+    for path in (abandoned, users):
+        os.utime(path, (0, 0))
+    write_file(tmp_path / "a.vdf", "new")
+    assert [path.exists() for path in (abandoned, in_use, users)] == [False, True, True]

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import vdfstudio
+from tests.hardware.tools import require
 from tests.specs import delay_spec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.measuring import adopt
 
 
 def octave(folder, script):
+    require("octave-cli")
     command = ["octave-cli", "--no-init-file", "--quiet", "--eval", script]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True, timeout=120)
     return np.array(done.stdout.split(), float)

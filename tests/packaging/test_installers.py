@@ -81,4 +81,5 @@ def test_which_collected_files_are_carried(source, wanted):
 def test_notices_hold_the_licences_of_what_is_frozen_and_no_other():
     text = notices_text(["numpy.linalg", "PySide6", "vdfstudio.cli", "json"], [])
     assert "NumPy Developers" in text and "GNU LESSER GENERAL PUBLIC LICENSE" in text
+    assert all(words in text for words in ("Mozilla Public License Version 2.0", "ICU", "PCRE2", "HarfBuzz"))
     assert "\npytest " not in text

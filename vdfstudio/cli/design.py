@@ -8,6 +8,7 @@ from pathlib import Path
 from vdfstudio.cli.progress_bar import progress_bar
 from vdfstudio.cli.sources import add_spec_arguments, chosen_spec, warn
 from vdfstudio.core.design import Design
+from vdfstudio.core.durations import duration_text
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.files.project import save_project
@@ -42,7 +43,7 @@ def print_summary(result: Design) -> None:
     print(f"{result.name}: {result.delivered.size}, delay {delay_text(result)}")
     for line in (*metric_lines(result), *result.notes):
         print(f"  {line}")
-    print(f"{verdict(result)} ({result.seconds:.2f} s)")
+    print(f"{verdict(result)} ({duration_text(result.seconds)})")
     for warning in result.warnings:
         warn(warning)
 

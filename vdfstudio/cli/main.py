@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import io
 import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
 
+from vdfstudio.cli.console import prepare_streams
 from vdfstudio.core.errors import CancelledError, InputError, VdfError
+from vdfstudio.core.threads import limit_accelerate
 from vdfstudio.core.version import __version__
 
 EXIT_UNMET = 1
@@ -36,9 +37,8 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no δ
+    prepare_streams()
+    limit_accelerate()
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except (KeyboardInterrupt, CancelledError):
@@ -79,5 +79,10 @@ def _top_parser() -> argparse.ArgumentParser:
 
 
 def _fail(message: object, code: int) -> int:
-    print(f"vdfstudio: {message}", file=sys.stderr)
+    from vdfstudio.cli.start_failure import is_unheard, report_failure
+
+    if is_unheard():
+        report_failure(str(message))
+    else:
+        print(f"vdfstudio: {message}", file=sys.stderr)
     return code

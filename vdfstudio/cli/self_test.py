@@ -13,6 +13,7 @@ from typing import Any
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import VdfError
 from vdfstudio.core.resources import manual_folder
+from vdfstudio.core.units import decibel_text
 from vdfstudio.core.version import __version__
 
 # Each has a limit, so a design that comes back wrong fails the check.
@@ -24,6 +25,14 @@ DELAY = {
     "delay_offset": [-0.5, 0.5],
     "peak_limit_db": -47,
     "band": [{"low": 0, "high": 0.6}],
+}
+RESAMPLER = {
+    "structure": "resampler",
+    "input_rate": 48000,
+    "output_rate": 32000,
+    "passband_edge": 8000,
+    "ripple_db": 0.5,
+    "attenuation_db": 40,
 }
 SPECS: dict[str, Mapping[str, Any]] = {
     "Farrow filter": DELAY,
@@ -42,6 +51,7 @@ SPECS: dict[str, Mapping[str, Any]] = {
         "passband_ripple": 0.05,
         "stopband_ripple": 0.05,
     },
+    "Resampler": RESAMPLER,
     "cvxpy back end": {**DELAY, "solver": "cvxpy"},
 }
 DISCRETE = {**DELAY, "peak_limit_db": -40, "discrete": {"bits": 10, "total_terms": 36, "effort": "quick"}}
@@ -54,7 +64,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     print(f"VDF Studio {__version__}, Python {platform.python_version()}, {platform.system()}")
     checks: dict[str, Callable[[Path], str]] = {name: partial(_designs, table) for name, table in SPECS.items()}
-    checks |= {"Exports": _exports, "Sound files": _sound_files, "Shipped files": _shipped_files}
+    checks |= {
+        "Conversion": _conversion,
+        "Exports": _exports,
+        "Spreadsheets": _spreadsheets,
+        "Sound files": _sound_files,
+        "Shipped files": _shipped_files,
+    }
     if not arguments.no_window:
         checks["Window"] = _window
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -88,15 +104,48 @@ def _designs(table: Mapping[str, Any], _folder: Path) -> str:
     return f"{metric.label} {metric.text(result.metrics[metric.key])}"
 
 
+def _conversion(folder: Path) -> str:
+    import numpy as np
+    import soundfile
+
+    from vdfstudio.files.signals.applying import apply_file
+
+    tone = 0.5 * np.sin(2 * np.pi * 20000 / 48000 * np.arange(4800))
+    soundfile.write(folder / "tone.wav", tone, 48000, "FLOAT")
+    apply_file(_designed(RESAMPLER), folder / "tone.wav", folder / "converted.wav")
+    converted, rate = soundfile.read(folder / "converted.wav")
+    alias = float(np.abs(converted[200:-200]).max()) / 0.5
+    if rate != 32000 or alias > 0.01:
+        raise VdfError(f"a 20 kHz tone came through at {decibel_text(alias)}, at a rate of {rate} Hz")
+    return f"48 to 32 kHz, with an alias at {decibel_text(alias)}"
+
+
+def _spreadsheets(folder: Path) -> str:
+    import openpyxl
+
+    from vdfstudio.files.importing import import_design
+
+    taps, book = [0.25, 0.5, 0.25], openpyxl.Workbook()
+    book.worksheets[0].append(taps)
+    book.save(folder / "taps.xlsx")
+    if import_design(folder / "taps.xlsx").transfer()[0].tolist() != taps:
+        raise VdfError("a spreadsheet did not import as it was written")
+    return "taps imported from .xlsx"
+
+
 def _exports(folder: Path) -> str:
     from vdfstudio.files.export import FORMATS, export
+    from vdfstudio.files.project import load_project, save_project
     from vdfstudio.files.report import write_report
 
     result = _designed(DISCRETE)
     for name in FORMATS:
         export(result, name, folder / name)
+    save_project(folder / "project.vdf", [result])
+    if load_project(folder / "project.vdf")[0].spec != result.spec:
+        raise VdfError("a project did not open as it was saved")
     write_report(result, folder / "report.html")
-    return f"a multiplierless filter in {len(FORMATS)} formats, and its report"
+    return f"a multiplierless filter in {len(FORMATS)} formats, a project and a report"
 
 
 def _sound_files(folder: Path) -> str:

@@ -89,7 +89,7 @@ def suggestion(word: str, known: list[str]) -> str:
 class Table(BaseModel):
     """An immutable, validated table of keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     # Keys that exist elsewhere, with the reason why they do not here.
     refused_keys: ClassVar[Mapping[str, str]] = {}

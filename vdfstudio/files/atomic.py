@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import secrets
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from vdfstudio.core.errors import InputError
 
+# A virus scanner or an indexer holds a new file for a moment, and Windows will not move it meanwhile.
+RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+ABANDONED_SECONDS = 600  # a temporary file that nobody has written to for so long was left by a kill
+
+_TEMPORARY = re.compile(r"\..{0,40}\.[0-9a-f]{8}\.part(\..{0,9})?", re.DOTALL)
 _REMEDIES = {
     errno.ENOSPC: "free some space or choose another folder",
     errno.ENOENT: "create its folder or choose another",
@@ -30,6 +37,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """
     with _reported(path):
         target = _target(path)
+        _clear_abandoned(target.parent)
         with _scratch(target) as temporary:
             yield temporary
             _settle(temporary, target)
@@ -45,6 +53,7 @@ def write_files(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write a set of files into a folder, which is made if need be: all of them, or none."""
     with ExitStack() as undo, ExitStack() as cleanup:
         _make_folder(folder, undo)
+        _clear_abandoned(folder)
         staged = []
         for name, content in files.items():
             with _reported(folder / name):
@@ -66,10 +75,10 @@ def _move_all(staged: list[tuple[Path, Path]]) -> None:
                 backup = backups.enter_context(_scratch(target))
                 existed = target.exists()
                 if target.is_file():
-                    shutil.copy2(target, backup)
+                    shutil.copy(target, backup)  # with a new time, so that it does not look abandoned
                 _move(temporary, target)
                 if backup.exists():
-                    undo.callback(backup.replace, target)
+                    undo.callback(_replace, backup, target)
                 elif not existed:
                     undo.callback(target.unlink)
         undo.pop_all()
@@ -134,7 +143,23 @@ def _move(temporary: Path, target: Path) -> None:
     if _is_stream(target):
         target.write_bytes(temporary.read_bytes())
     else:
-        temporary.replace(target)
+        _replace(temporary, target)
+
+
+def _replace(source: Path, target: Path) -> None:
+    for pause in RETRY_SECONDS:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    with suppress(OSError):
+        for path in folder.glob(".*.part*"):
+            if _TEMPORARY.fullmatch(path.name) and time.time() - path.lstat().st_mtime > ABANDONED_SECONDS:
+                path.unlink()
 
 
 @contextmanager

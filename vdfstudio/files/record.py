@@ -27,7 +27,7 @@ _LINE = re.compile(rf"{TAG}:? +([A-Za-z0-9_=-]+)")
 class Record(BaseModel):
     """What the numbers alone do not say. Keys are only ever added, and unknown ones are ignored."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     spec: dict[str, Any]
     # The keys of the filter's table whose values are in the file, in order, and then the other keys.

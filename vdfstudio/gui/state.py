@@ -1,26 +1,12 @@
-"""Where the window keeps its settings, autosaves and log."""
+"""The window's settings."""
 
 from __future__ import annotations
 
-import os
-from contextlib import suppress
-from pathlib import Path
+from PySide6.QtCore import QSettings
 
-from PySide6.QtCore import QSettings, QStandardPaths
-
-
-def state_folder() -> Path:
-    """The user's application data folder, or `VDFSTUDIO_HOME` where that is set."""
-    standard = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    folder = Path(os.environ.get("VDFSTUDIO_HOME") or Path(standard, "vdfstudio"))
-    with suppress(OSError):  # the program still runs; each writer reports its own failure
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder
+from vdfstudio.core.user_folders import log_path as log_path
+from vdfstudio.core.user_folders import state_folder as state_folder
 
 
 def settings() -> QSettings:
     return QSettings(str(state_folder() / "settings.ini"), QSettings.Format.IniFormat)
-
-
-def log_path() -> Path:
-    return state_folder() / "vdfstudio.log"

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from types import ModuleType
 
+from vdfstudio.core.threads import limit_accelerate
+
 _STARTING = threading.Lock()
 
 
@@ -46,6 +48,7 @@ def _run(serve: Callable[[Connection], None], connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl+C means
     multiprocessing.current_process().daemon = False  # a job may start processes of its own
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # counts where numpy has yet to load
+    limit_accelerate()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):  # the parent has gone
         serve(connection)

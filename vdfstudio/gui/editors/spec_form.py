@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pydantic.fields import FieldInfo
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from vdfstudio.core.spec import KeyPath
 from vdfstudio.core.table import FREQUENCY, Table, listed_table, nested_table, presentation
@@ -17,6 +16,7 @@ from vdfstudio.gui.editors.fields import Field, FlagField, TextField, make_field
 from vdfstudio.gui.editors.quantities import PASSBAND_RIPPLE, STOPBAND_RIPPLE, named_problem, ripple_in_decibels
 from vdfstudio.gui.editors.wording import window_sentence
 from vdfstudio.gui.entry import value_at
+from vdfstudio.gui.widgets.disclosure import Disclosure
 from vdfstudio.gui.widgets.labels import PlainLabel
 from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.workspace import Workspace
@@ -58,8 +58,11 @@ class SpecForm(QWidget):
         self._lines: list[_Line] = []
         self._hidden: frozenset[str] = frozenset()
         self._body = QWidget()
-        self._details = self._disclosure("Band table and size", "show_bands")
-        self._more = self._disclosure("More options", "more_options")
+        self._details = Disclosure("Band table and size", "show_bands")
+        self._more = Disclosure("More options", "more_options")
+        for button in (self._details, self._more):
+            button.setParent(self._body)
+            button.toggled.connect(self.refresh)
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
         workspace.changed.connect(self.refresh)
         self.refresh()
@@ -76,8 +79,6 @@ class SpecForm(QWidget):
             model = nested_table(model.model_fields[str(self._path[0])])
         if model is not self._model:
             self._rebuild(model)
-        for button in (self._details, self._more):
-            button.setArrowType(Qt.ArrowType.DownArrow if button.isChecked() else Qt.ArrowType.RightArrow)
         has_advanced = any(presentation(line.info).advanced for line in self._lines)
         self._details.setVisible(self._has_task)
         self._more.setVisible(has_advanced and not self._is_folded)
@@ -154,15 +155,6 @@ class SpecForm(QWidget):
             grid.addWidget(button, grid.rowCount(), 0, 1, COLUMNS)
             for name in (name for name in names if name not in HEADING):
                 self._add_line(grid, (*self._path, name), model)
-
-    def _disclosure(self, text: str, name: str) -> QToolButton:
-        button = QToolButton(self._body, autoRaise=True)
-        button.setObjectName(name)
-        button.setText(text)
-        button.setCheckable(True)
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        button.toggled.connect(self.refresh)
-        return button
 
     def _add_line(self, grid: QGridLayout, path: KeyPath, model: type[Table]) -> None:
         name = str(path[-1])
