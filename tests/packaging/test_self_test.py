@@ -13,7 +13,7 @@ def test_every_check_passes_with_no_display_and_leaves_the_users_state_alone(tmp
     command = [sys.executable, "-m", "vdfstudio", "self-test"]
     environment["VDFSTUDIO_HOME"] = str(tmp_path)
     done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
-    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "8 of 8 checks passed"), done.stdout
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "11 of 11 checks passed"), done.stdout
     assert not list(tmp_path.iterdir())
 
 
@@ -25,4 +25,4 @@ def test_failures_are_named_and_the_other_checks_still_run(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "soundfile", None)
     assert main(["self-test", "--no-window"]) == 1
     report = capsys.readouterr().out
-    assert report.count("FAIL") == 3 and "FAIL Sound files" in report and "1 of 4 checks passed" in report
+    assert report.count("FAIL") == 4 and "FAIL Sound files" in report and "2 of 6 checks passed" in report

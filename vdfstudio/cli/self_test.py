@@ -142,7 +142,7 @@ def _exports(folder: Path) -> str:
     for name in FORMATS:
         export(result, name, folder / name)
     save_project(folder / "project.vdf", [result])
-    if load_project(folder / "project.vdf")[0].spec != result.spec:
+    if load_project(folder / "project.vdf").designs[0].spec != result.spec:
         raise VdfError("a project did not open as it was saved")
     write_report(result, folder / "report.html")
     return f"a multiplierless filter in {len(FORMATS)} formats, a project and a report"
