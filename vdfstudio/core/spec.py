@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
+from vdfstudio.core.clocking import clocked
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
@@ -85,6 +86,11 @@ class Spec(Table):
         """The highest frequency, in the spec's own unit."""
         return self.sample_rate / 2 if self.sample_rate else 1.0
 
+    @property
+    def highest_rate(self) -> float | None:
+        """The samples a second of one channel at the core's faster port; None without a sample rate."""
+        return self.sample_rate
+
     def radians(self, frequency: Any) -> Any:
         """A frequency in the spec's unit, as radians per sample."""
         return frequency * (math.pi / self.nyquist)
@@ -122,6 +128,32 @@ class Spec(Table):
         `limits` stands for them all with one bound, on `relative_error_db`.
         """
         return {}
+
+    def with_margin(self, share: float) -> Self:
+        """The spec with its limits on the error cut to `share` of themselves, as amplitudes."""
+        return self
+
+    @model_validator(mode="after")
+    def _follow_the_clock(self) -> Self:
+        hardware = self.hardware and clocked(self.hardware, self.highest_rate)
+        return self if hardware is self.hardware else self.model_copy(update={"hardware": hardware})
+
+    @model_validator(mode="after")
+    def _check_adders_are_the_cost(self) -> Self:
+        if self.discrete is None or self.discrete.minimize != "adders" or (core := self.hardware) is None:
+            return self
+        if core.is_folded:
+            raise adders_refusal("a folded core", "set hardware.clocks_per_sample = 1")
+        if core.constants == "multiply":
+            raise adders_refusal('a core with constants = "multiply"', 'set hardware.constants = "shift-add"')
+        return self
+
+
+def adders_refusal(core: str, remedy: str) -> InputError:
+    return InputError(
+        f'"adders" is for a shift-add core, and {core} has multipliers instead; minimize "bits", or {remedy}',
+        "discrete.minimize",
+    )
 
 
 SpecT = TypeVar("SpecT", bound=Spec)

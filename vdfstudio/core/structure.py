@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Generic
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.chart import ChartSet, Page
+from vdfstudio.core.chart import ChartSet
 from vdfstudio.core.control import Control, control_of
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.discrete_spec import DiscreteSpec
@@ -121,10 +121,6 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     @abstractmethod
     def charts(self) -> ChartSet[SpecT, FilterT]:
         """The pages of plots, and the charts that only this structure has."""
-
-    @property
-    def pages(self) -> tuple[Page, ...]:
-        return self.charts().pages
 
     @abstractmethod
     def datapath(self, spec: SpecT, filter: FilterT) -> Datapath:

@@ -41,3 +41,10 @@ def ripple_deviation(level_db: float) -> float:
 def ripple_db(deviation: float) -> float:
     """The inverse of `ripple_deviation`. From a deviation of 1 up it is about 400 dB, and so stays finite."""
     return decibels(1 + deviation) - decibels(max(1 - deviation, 0.0))
+
+
+def as_stated(metric: Metric, deviation: float) -> float:
+    """A linear deviation in the unit of `RIPPLE`, `ATTENUATION` or `PHASE_DELAY`."""
+    if metric == PHASE_DELAY:
+        return deviation
+    return ripple_db(deviation) if metric == RIPPLE else -decibels(deviation)

@@ -10,7 +10,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import Law, law_range
 from vdfstudio.core.metric import Metric
 from vdfstudio.core.table import FREQUENCY, REQUIRED, Table, key
-from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RIPPLE, ripple_deviation
+from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RIPPLE, as_stated, ripple_deviation
 from vdfstudio.core.units import amplitude_of
 
 ZERO_GAIN = 1e-12  # of a law's largest value: what round-off leaves of a zero
@@ -82,6 +82,15 @@ class BandSpec(Table):
         """How far |H| may be from this value of the gain; None without a tolerance."""
         allowed = self.allowed_deviations()
         return allowed[RIPPLE] * gain if RIPPLE in allowed else allowed.get(ATTENUATION)
+
+    def with_margin(self, share: float) -> Self:
+        """The band with each allowed deviation cut to `share` of itself."""
+        allowed = self.allowed_deviations().items()
+        return self.model_copy(
+            update={
+                TOLERANCE_KEYS[metric]: as_stated(metric, share * deviation) for metric, deviation in allowed
+            }
+        )
 
     @model_validator(mode="after")
     def _check_tolerances(self) -> Self:

@@ -9,7 +9,7 @@ import numpy as np
 
 from vdfstudio.core.metric import NONZERO, Metric
 from vdfstudio.core.mirror import stored_half
-from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RELATIVE_ERROR, RIPPLE, ripple_db
+from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RELATIVE_ERROR, RIPPLE, as_stated
 from vdfstudio.core.units import decibels
 from vdfstudio.polynomial.polar import MAGNITUDE, PHASE
 from vdfstudio.structures.farrow.band import BandSpec
@@ -96,13 +96,9 @@ def _band_metrics(spec: FarrowSpec, bands: Sequence[_MeasuredBand]) -> dict[str,
         for metric, deviation in measured.deviations(PHASE_DELAY in allowed or not limits_delay).items():
             worst[metric] = max(worst.get(metric, 0.0), deviation)
             if metric in allowed:
-                by_band[metric.of_band(number).key] = _shown(metric, deviation)
+                by_band[metric.of_band(number).key] = as_stated(metric, deviation)
                 shares.append(deviation / allowed[metric])
     relative = {RELATIVE_ERROR.key: decibels(max(shares))} if shares else {}
-    return {metric.key: _shown(metric, deviation) for metric, deviation in worst.items()} | relative | by_band
-
-
-def _shown(metric: Metric, deviation: float) -> float:
-    if metric is PHASE_DELAY:
-        return deviation
-    return ripple_db(deviation) if metric is RIPPLE else -decibels(deviation)
+    return (
+        {metric.key: as_stated(metric, deviation) for metric, deviation in worst.items()} | relative | by_band
+    )

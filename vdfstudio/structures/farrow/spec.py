@@ -12,11 +12,11 @@ from pydantic import model_validator
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import Law, law_at, law_polynomial, law_range, lowest_point
-from vdfstudio.core.spec import Band, Range
+from vdfstudio.core.spec import Band, Range, adders_refusal
 from vdfstudio.core.table import REQUIRED, key
 from vdfstudio.core.task import TaskSpec
 from vdfstudio.core.tolerances import RELATIVE_ERROR
-from vdfstudio.core.units import amplitude_of
+from vdfstudio.core.units import amplitude_of, decibels
 from vdfstudio.polynomial.filter import SEGMENT_COUNTS
 from vdfstudio.polynomial.keys import MAX_SUBFILTERS as MAX_SUBFILTERS
 from vdfstudio.polynomial.keys import prune_key, subfilters_key, taps_key
@@ -201,6 +201,11 @@ class FarrowSpec(TaskSpec):
             for metric, limit in band.tolerances().items()
         }
 
+    def with_margin(self, share: float) -> Self:
+        limit = None if self.peak_limit_db is None else self.peak_limit_db + decibels(share)
+        bands = tuple(band.with_margin(share) for band in self.band)
+        return self.model_copy(update={"peak_limit_db": limit, "band": bands, "task": None})
+
     @model_validator(mode="before")
     @classmethod
     def _plain_fir_needs_no_range(cls, table: Any) -> Any:
@@ -250,6 +255,8 @@ class FarrowSpec(TaskSpec):
             raise InputError('needs the centred variable; set variable = "centred", or 1 segment', "segments")
         if self.segments > 1 and self.criterion == "lagrange":
             raise InputError(f"cannot cut Lagrange's one polynomial; {OPTIMIZED_CRITERIA}", "segments")
+        if self.segments > 1 and self.discrete is not None and self.discrete.minimize == "adders":
+            raise adders_refusal("a core with segments", "set segments = 1")
 
     def _check_band(self, band: BandSpec, name: str) -> None:
         slack = EDGE_TOLERANCE * self.nyquist
