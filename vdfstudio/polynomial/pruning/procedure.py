@@ -1,0 +1,200 @@
+"""From a full matrix that meets a limit to the filter with the fewest non-zero coefficients that does.
+
+Pruning gains most in a frame somewhat larger than the smallest full matrix, and the parity of the length
+matters: in an odd one, the first subfilter of a delay shrinks to its middle tap. So each parity gets a short
+search, and the better one a long search. Last, the pattern is drawn in from the frame's edges, where that costs
+no coefficient: a subfilter costs a multiplier, and a tap costs delay.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Generic
+
+import numpy as np
+
+from vdfstudio.core.arrays import Array
+from vdfstudio.core.errors import InputError, SolverError
+from vdfstudio.core.outcome import Outcome
+from vdfstudio.core.progress import Progress
+from vdfstudio.core.unreachable import UnreachableError
+from vdfstudio.numerics.bisection import Size
+from vdfstudio.polynomial.fit import PolynomialT
+from vdfstudio.polynomial.keys import MAX_SUBFILTERS
+from vdfstudio.polynomial.pruning.frame import MatrixForm, stored_taps
+from vdfstudio.polynomial.pruning.search import PatternSearch, Trial
+from vdfstudio.polynomial.sizing import Sizes
+
+MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them, and takes minutes at this size
+SPARE_TAPS, SPARE_SUBFILTERS = 0.15, 1  # beyond the smallest full matrix; larger frames gave the same counts
+FIRST_PATIENCE = 2
+# Misses in a row that end the long search. A trial's work grows as the cube of the coefficients.
+PATIENCE, PATIENCE_WORK = (1, 24), 1e8
+COMPACTING_SHARE = 0.15  # of that patience, for each step in from an edge
+FRAMES_SHARE, SEARCH_SHARE = 0.5, 0.85  # where those stages end on the progress bar
+
+
+class PruningTask(ABC, Generic[PolynomialT]):
+    """What a structure adds to its `Sizes`. A size that is given there is the frame."""
+
+    sizes: Sizes[PolynomialT]
+
+    @abstractmethod
+    def signs(self, size: Size) -> Array:
+        """1 for each subfilter that is symmetric at this size, −1 for each antisymmetric one, and else 0."""
+
+    def form(self, size: Size) -> MatrixForm:
+        """That of `sizes.problem` at this size. By default the variable is centred, and nothing is exact."""
+        return MatrixForm(self.signs(size))
+
+    def lengths(self, smallest: int) -> list[int]:
+        """The lengths of the frames, given that of the smallest full matrix. The first is tried first."""
+        odd = 2 * math.ceil(smallest * (1 + SPARE_TAPS) / 2) + 1
+        return [odd, odd + 1]
+
+    def spare_taps(self, is_used: Array) -> tuple[int, int]:
+        """How many taps may be cut from the start and from the end, where only `is_used` are not zero."""
+        spare = min(int(is_used.argmax()), int(is_used[::-1].argmax()))
+        return spare, spare  # the delay is taken from the middle
+
+
+def prune(task: PruningTask[PolynomialT], full: PolynomialT, progress: Progress) -> Outcome[PolynomialT]:
+    """`full` must meet the limits. Each sparser filter is reported as a partial `Outcome`."""
+    return _Pruning(task, full, progress).run()
+
+
+def check_prunable(coefficients: int) -> None:
+    if coefficients > MAX_COEFFICIENTS:
+        raise InputError(
+            f"works on up to {MAX_COEFFICIENTS} stored coefficients, and this filter has {coefficients}; "
+            "turn it off, or use a smaller filter or fewer segments",
+            "prune",
+        )
+
+
+class _Pruning(Generic[PolynomialT]):
+    def __init__(self, task: PruningTask[PolynomialT], full: PolynomialT, progress: Progress) -> None:
+        self._task, self._sizes, self._full, self._progress = task, task.sizes, full, progress
+        self._best, self._fraction = full, 0.0
+        check_prunable(self._stored(Size(full.taps, full.subfilters)))
+
+    def run(self) -> Outcome[PolynomialT]:
+        self._report(0.0)
+        leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT] | None] | None = None
+        for search in self._searches():
+            found = self._descend(search, FIRST_PATIENCE, FRAMES_SHARE)
+            if found or leader is None or search.nearest_miss < leader[0].nearest_miss:
+                leader = search, found
+        if leader is None:
+            return self._outcome()
+        search, found = leader
+        patience = int(np.clip(PATIENCE_WORK / self._nonzero(self._best) ** 3, *PATIENCE))
+        if found := self._descend(search, patience, SEARCH_SHARE) or found:
+            self._finish(self._compacted(search, found, int(COMPACTING_SHARE * patience)))
+        return self._outcome()
+
+    def _searches(self) -> Iterator[PatternSearch[PolynomialT]]:
+        """One for each frame that may hold a filter."""
+        for size in self._frames():
+            try:
+                whole = self._sizes.problem(size, self._progress.muted())
+            except InputError:  # an exact condition rules this size out
+                continue
+            if whole.fit.unknowns and whole.fit.least_peak < whole.limit:
+                yield PatternSearch(whole, self._task.form(size), self._progress.muted())
+
+    def _frames(self) -> list[Size]:
+        sizes, full = self._sizes, self._full
+        rows = sizes.subfilters or min(full.subfilters + SPARE_SUBFILTERS, MAX_SUBFILTERS)
+        for subfilters in (rows, full.subfilters):
+            frames = [
+                Size(taps, subfilters)
+                for taps in ([sizes.taps] if sizes.taps else self._task.lengths(full.taps))
+            ]
+            if all(
+                size.length <= sizes.max_taps(size.rows) and self._stored(size) <= MAX_COEFFICIENTS
+                for size in frames
+            ):
+                return frames
+        return [Size(full.taps, full.subfilters)]
+
+    def _descend(
+        self, search: PatternSearch[PolynomialT], patience: int, end: float
+    ) -> Trial[PolynomialT] | None:
+        """The sparsest pattern that beats the best so far."""
+        found = None
+        for found in search.descend((self._nonzero(self._best) - 1) // self._full.segments, patience):
+            self._best = self._trimmed(found.filter)
+            self._report(self._fraction + (end - self._fraction) / 4)
+        self._report(self._fraction + (end - self._fraction) / 2)
+        return found
+
+    def _compacted(
+        self, search: PatternSearch[PolynomialT], found: Trial[PolynomialT], patience: int
+    ) -> Trial[PolynomialT]:
+        """Without the last subfilter, and then the outermost taps, for as long as the count can stay."""
+        frame, allowed = search.frame, np.ones(search.frame.places, bool)
+        distance = np.abs(2 * frame.taps - (frame.length - 1))
+        for is_given, extent in ((self._sizes.subfilters, frame.rows), (self._sizes.taps, distance)):
+            while not is_given and (
+                trial := search.within(allowed & (extent < extent[found.kept].max()), found, patience)
+            ):
+                found, self._best = trial, self._trimmed(trial.filter)
+                self._report(SEARCH_SHARE)
+            allowed &= extent <= extent[found.kept].max()
+        return found
+
+    def _finish(self, found: Trial[PolynomialT]) -> None:
+        """The criterion's optimum on the pattern. If that is a hair over the limit, the trial's stays."""
+        try:
+            result = found.problem.best(self._progress.muted())
+        except (SolverError, UnreachableError):
+            return
+        if result.peak <= found.problem.limit:
+            self._best = self._trimmed(result.filter)
+
+    def _trimmed(self, filter: PolynomialT) -> PolynomialT:
+        """Without the subfilters and taps that are all zero, where the size is free."""
+        pieces = filter.pieces
+        if not self._sizes.subfilters:
+            used = np.flatnonzero(pieces.any(axis=(0, 2))).max(initial=0) + 1
+            pieces = pieces[:, : max(used, min(self._sizes.fewest_subfilters, filter.subfilters))]
+        if not self._sizes.taps:
+            first, last = self._task.spare_taps(pieces.any(axis=(0, 1)))
+            pieces = pieces[:, :, first : filter.taps - last]
+        return replace(filter, coefficients=np.concatenate(pieces))
+
+    def _stored(self, size: Size) -> int:
+        return int(stored_taps(self._task.signs(size), size.length).sum()) * self._full.segments
+
+    def _kept(self, filter: PolynomialT) -> list[int]:
+        """The stored coefficients of each subfilter that are not zero, in one segment."""
+        stored = stored_taps(self._task.signs(Size(filter.taps, filter.subfilters)), filter.taps)
+        return [
+            int(np.count_nonzero(row[:count]))
+            for row, count in zip(filter.pieces.any(axis=0), stored, strict=True)
+        ]
+
+    def _nonzero(self, filter: PolynomialT) -> int:
+        return sum(self._kept(filter)) * filter.segments
+
+    def _report(self, fraction: float) -> None:
+        self._fraction = fraction
+        self._progress.update(
+            fraction, f"Pruning, {self._nonzero(self._best)} coefficients so far", None, self._outcome()
+        )
+
+    def _outcome(self) -> Outcome[PolynomialT]:
+        best = self._best
+        spans = [np.ptp(used) + 1 if len(used) else 0 for used in map(np.flatnonzero, best.pieces.any(axis=0))]
+        kept, lengths = (", ".join(map(str, counts)) for counts in (self._kept(best), spans))
+        note = (
+            f"Pruned to {self._nonzero(best)} coefficients, from the full matrix's {self._nonzero(self._full)}."
+        )
+        if best.subfilters > 1:
+            subject = "Each segment's subfilters" if best.segments > 1 else "The subfilters"
+            note += f" {subject} keep {kept} of them, and are {lengths} taps long."
+        return Outcome(best, notes=(note,))
