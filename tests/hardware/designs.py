@@ -19,10 +19,10 @@ def _design(table, filter, name, hardware):
     return Design(STRUCTURES[spec.structure], spec, filter, filter, imported=True)
 
 
-def farrow(rows, gain=1.0, name="core", spec=None, **hardware):
-    filter = FarrowFilter(np.array(rows, float), gain)
+def farrow(rows, gain=1.0, name="core", spec=None, segments=1, **hardware):
+    filter = FarrowFilter(np.array(rows, float), gain, segments)
     table = {"structure": "farrow", "taps": filter.taps, "subfilters": filter.subfilters, "tuning": [0, 1]}
-    return _design(table | (spec or {}), filter, name, hardware)
+    return _design(table | {"segments": segments} | (spec or {}), filter, name, hardware)
 
 
 def lagrange(taps=4, bits=12, **options):
@@ -54,6 +54,46 @@ def frm(factor=4, lengths=(9, 9, 5), bits=9, cutoffs=(0.5, 0.62, 0.4), name="cor
     parts = [windowed_sinc(length, cutoff, bits) for length, cutoff in zip(lengths, cutoffs, strict=True)]
     edges = {"passband_edge": 0.55, "stopband_edge": 0.7, "passband_ripple": 0.5, "stopband_ripple": 0.5}
     return _design({"structure": "frm"} | edges, FrmFilter(factor, *parts), name, hardware)
+
+
+def mirrored_rows(subfilters, taps, bits, seed=0, zeros=0.0, segments=1):
+    """Rows that are even and odd in turn, with the same share of zeros in every segment."""
+    rows = noise_rows(segments * subfilters, taps, bits, seed).reshape(segments, subfilters, taps) / 2
+    rows *= np.random.default_rng(seed).random((subfilters, taps)) >= zeros**0.5
+    return (rows + (-1.0) ** np.arange(subfilters)[:, None] * rows[..., ::-1]).reshape(-1, taps)
+
+
+def random_core(seed):
+    """Any structure, size, number of channels and clocks, interface and pipeline."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    hardware = {
+        "channels": pick(1, 1, 2, 3, 9),
+        "clocks_per_sample": pick(
+            1, 2, 3, 4, *rng.integers(5, 24, 3).tolist(), int(rng.integers(24, 90)), 3000
+        ),
+        "pipeline": pick("none", "balanced", "balanced", "full", "dsp"),
+        "input_bits": pick(5, 12, 16),
+        "tune_bits": pick(3, 8, 12),
+        "output_bits": pick(6, 14, 18, 24),
+    }
+    hardware["interface"] = pick(
+        "valid", "valid", "axi-stream" if hardware["clocks_per_sample"] < 99 else "valid"
+    )
+    match seed % 4:
+        case 0:
+            return allpass(pick(1, 2, 4, 7), pick(1, 2, 3), **hardware)
+        case 1:
+            return frm(pick(2, 4, 10), pick((9, 9, 5), (3, 4, 8), (6, 3, 1), (11, 5, 7)), **hardware)
+    size, segments = (int(rng.integers(1, 6)), int(rng.integers(1, 20)), pick(3, 9, 17)), pick(1, 1, 2, 8)
+    segments = segments if size[0] > 1 else 1
+    rows = mirrored_rows(*size, seed, pick(0, 0.3), segments)
+    rows = pick(rows, rows, noise_rows(len(rows), *size[1:], seed))
+    spec = {"variable": "raw", "tuning": pick((0, 1), (-0.3, 0.2), (1, 3))} if segments == 1 else {}
+    return farrow(rows, pick(1.0, -0.25, 0.731), spec=pick({}, spec), segments=segments, **hardware)
 
 
 WIDE = {"input_bits": 32, "tune_bits": 32, "output_bits": 48}

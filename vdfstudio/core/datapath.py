@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.outcome import AdderSteps
 
 INPUT = "x"
 
@@ -49,6 +51,7 @@ class Stage:
     gain: float = 1.0
     exact: bool = False  # keep every bit of the result
     segments: int = 1
+    adder_graph: AdderSteps = ()  # builds the matrix's columns, where a search has found one
 
     @property
     def rows(self) -> int:
@@ -118,6 +121,11 @@ class Datapath:
     @property
     def output(self) -> Stage:
         return self.stages[-1]
+
+    def with_adder_graphs(self, graphs: Mapping[str, AdderSteps]) -> Datapath:
+        """With the graph of each stage that is named."""
+        stages = tuple(replace(stage, adder_graph=graphs.get(stage.name, ())) for stage in self.stages)
+        return replace(self, stages=stages)
 
     def segment(self, index: int) -> Datapath:
         """The datapath with one segment of its output stage alone."""

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -24,22 +25,28 @@ from vdfstudio.core.errors import InputError
 Interval = tuple[float, float]
 
 GRID_INTERVALS = 128
+INTERVALS_PER_DEGREE = 16  # at least, in a segment; they bound its peak to 0.5 %
 MAX_RINGING = 1 << 20  # samples
 NEGLIGIBLE_TAIL = 1e-13  # of the largest sample: about the noise of the FFT that finds it
 # A recursive filter's gains are not polynomials in the variable, so the grid proves nothing between points.
 RECURSIVE_MARGIN = 1.02
 
 
-def variable_grid(ends: Interval | None) -> Array:
+def variable_grid(ends: Interval | None, intervals: int = GRID_INTERVALS) -> Array:
     """Chebyshev points, which bound a polynomial over the whole range."""
     if ends is None:
         return np.zeros(1)
-    return ends[0] + (ends[1] - ends[0]) * (1 - np.cos(np.linspace(0, np.pi, GRID_INTERVALS + 1))) / 2
+    return ends[0] + (ends[1] - ends[0]) * (1 - np.cos(np.linspace(0, np.pi, intervals + 1))) / 2
 
 
-def grid_margin(degree: int) -> float:
+def grid_margin(degree: int, intervals: int = GRID_INTERVALS) -> float:
     """A polynomial's peak is at most this many times its peak on the grid (Ehlich and Zeller's bound)."""
-    return 1 / math.cos(math.pi * degree / (2 * GRID_INTERVALS))
+    return 1 / math.cos(math.pi * degree / (2 * intervals))
+
+
+def grid_intervals(stage: Stage) -> int:
+    """For one segment of the stage."""
+    return min(GRID_INTERVALS, max(GRID_INTERVALS // stage.segments, INTERVALS_PER_DEGREE * (stage.rows - 1)))
 
 
 def extremes(weights: Array, low: Array | float, high: Array | float, margin: float = 1.0) -> Interval:
@@ -52,8 +59,9 @@ def extremes(weights: Array, low: Array | float, high: Array | float, margin: fl
 
 def impulse_responses(datapath: Datapath, variable: float, source: str = INPUT) -> dict[str, Array]:
     """Each stage's response to an impulse added at `source`, with the variable held still."""
-    responses = {INPUT: np.array([float(source == INPUT)])}
-    for stage in datapath.stages:
+    responses = {name: np.array([float(source == name)]) for name in datapath.inputs}
+    segment, variable = datapath.output.locate(variable)
+    for stage in datapath.segment(segment).stages:
         response, denominator = np.array([float(source == stage.name)]), np.ones(1)
         for line in stage.delay_lines:
             if line.source == stage.name:
@@ -75,16 +83,19 @@ class WorstCases:
 
 
 def worst_cases(datapath: Datapath, input_range: Interval, variable_ends: Interval | None) -> WorstCases:
+    intervals = grid_intervals(datapath.output)
     margins = {
-        stage.name: RECURSIVE_MARGIN if stage.is_recursive else grid_margin(stage.rows - 1)
+        stage.name: RECURSIVE_MARGIN if stage.is_recursive else grid_margin(stage.rows - 1, intervals)
         for stage in datapath.stages
     }
     ranges = dict.fromkeys(margins, (0.0, 0.0))
     gains = {(source, name): 0.0 for source in margins for name in margins}
-    for variable in variable_grid(variable_ends):
-        responses = {source: impulse_responses(datapath, variable, source) for source in (INPUT, *margins)}
+    pieces = map(datapath.segment, range(datapath.output.segments))
+    for piece, variable in product(pieces, variable_grid(variable_ends, intervals)):
+        responses = {source: impulse_responses(piece, variable, source) for source in (*piece.inputs, *margins)}
         for name, margin in margins.items():
-            low, high = extremes(responses[INPUT][name], *input_range, margin)
+            weights = np.concatenate([responses[source][name] for source in piece.inputs])
+            low, high = extremes(weights, *input_range, margin)
             ranges[name] = min(low, ranges[name][0]), max(high, ranges[name][1])
             for source in margins:
                 gain = margin * float(np.abs(responses[source][name]).sum())

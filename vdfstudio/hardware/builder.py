@@ -91,6 +91,14 @@ class NetlistBuilder:
     def clamp(self, wire: Wire, low: int, high: int, name: str) -> Wire:
         return wire._replace(node=self._new(name, Op.CLAMP, (Operand(wire.node),), low, high))
 
+    def lookup(self, index: Wire, table: tuple[int, ...], exponent: int, name: str) -> Wire:
+        """The entry that a signed index picks, counted from the middle."""
+        if len(set(table)) == 1:
+            return self.constant(table[0], exponent)
+        return Wire(
+            self._new(name, Op.LOOKUP, (Operand(index.node),), min(table), max(table), table=table), exponent
+        )
+
     def delay(self, wire: Wire, samples: int, line: str, delay_so_far: int) -> Wire:
         while samples:
             step, source = min(samples, MAX_SHIFT_REGISTER), self.nodes[wire.node]
@@ -139,17 +147,19 @@ class NetlistBuilder:
         high: int,
         width: int = 1,
         samples: int = 0,
+        table: tuple[int, ...] = (),
     ) -> int:
         width = max(width, signed_width(low, high))
         if width > MAX_WIDTH:
             raise InputError(f"the circuit needs words of over {MAX_WIDTH} bits; {self.remedy}", "discrete")
-        identity = (op, operands or name, low, high, width, samples)
+        identity = (op, operands or name, low, high, width, samples, table)
         if identity not in self._known:
             self._known[identity] = len(self.nodes)
             self._sums.append({len(self.nodes): 1})
             depth = max((self.depths[operand.node] for operand in operands), default=0)
             self.depths.append(depth + (op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY)))
-            self.nodes.append(Node(self._unique(name), op, operands, low, high, width, self.block, samples))
+            node = Node(self._unique(name), op, operands, low, high, width, self.block, samples, table=table)
+            self.nodes.append(node)
         return self._known[identity]
 
     def _unique(self, name: str) -> str:

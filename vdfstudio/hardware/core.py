@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
@@ -19,10 +20,19 @@ from vdfstudio.core.units import decibels
 from vdfstudio.fixedpoint.formats import TuneFormat, WordFormat
 from vdfstudio.hardware.analysis import impulse_responses
 from vdfstudio.hardware.backends.names import legal_identifier
+from vdfstudio.hardware.engine import EngineInput, EngineOutput
+from vdfstudio.hardware.folded.arithmetic import FoldedLowering
+from vdfstudio.hardware.folded.engine import FoldedEngine
+from vdfstudio.hardware.folded.schedule import Schedule
+from vdfstudio.hardware.interfaces.ports import INTERFACES
 from vdfstudio.hardware.model import outputs
-from vdfstudio.hardware.netlist import Block, Netlist, count
+from vdfstudio.hardware.netlist import Netlist
+from vdfstudio.hardware.parallel.engine import ParallelEngine
 from vdfstudio.hardware.parallel.lowering import lower
 from vdfstudio.hardware.parallel.pipeline import pipelined
+from vdfstudio.hardware.rtl.inventory import Inventory, inventory
+from vdfstudio.hardware.rtl.module import Module
+from vdfstudio.hardware.rtl.values import HIGH, Signal, Value
 
 # Along the tuning range, away from the ends and the middle, where many filters need no rounding at all.
 MEASURED_POSITIONS = (0.07, 0.29, 0.47, 0.71, 0.89)
@@ -38,12 +48,12 @@ class Accuracy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Core:
-    """`netlist` is the arithmetic and `clocked` the same with its pipeline registers.
+    """`netlist` is the arithmetic of one sample, and `engine` the architecture that carries it out.
 
     No output is further than `error_bound` LSBs from the discrete filter in exact arithmetic.
     """
 
-    module: str
+    name: str
     spec: HardwareSpec
     datapath: Datapath
     input: WordFormat
@@ -51,46 +61,83 @@ class Core:
     output: WordFormat
     error_bound: float
     netlist: Netlist
-    clocked: Netlist
+    engine: ParallelEngine | FoldedEngine
 
     @classmethod
     def build(cls, datapath: Datapath, spec: HardwareSpec, name: str) -> Core:
         """The module is named after `name`, which may be any text."""
-        netlist, ports, error_bound = lower(datapath, spec)
-        clocked = pipelined(netlist, spec.pipeline)
-        module = legal_identifier(name, {word for node in clocked for word in (node.name, node.line_name)})
-        return cls(module, spec, datapath, *ports, error_bound, netlist, clocked)
+        engine: ParallelEngine | FoldedEngine
+        if spec.is_folded:
+            datapath = replace(datapath, stages=datapath.folded_stages or datapath.stages)
+            lowering = FoldedLowering.of(datapath, spec)
+            netlist, ports, error_bound = lowering.result
+            engine = FoldedEngine.cheapest(datapath, lowering.plan, spec)
+        else:
+            netlist, ports, error_bound = lower(datapath, spec)
+            engine = ParallelEngine(datapath, pipelined(netlist, spec.pipeline), spec.channels)
+        return cls(name, spec, datapath, *ports, error_bound, netlist, engine)
+
+    @cached_property
+    def rtl(self) -> Module:
+        """The whole core with its ports, from which both languages and the counts come."""
+        return INTERFACES[self.spec.interface].module(self.engine, self.datapath, self.input, self.tune)
+
+    @cached_property
+    def module(self) -> str:
+        """The name of the module or entity."""
+        return legal_identifier(self.name, self.rtl.names | {node.name for node in self.netlist})
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        """Its multipliers, memories, adders, registers and multiplexers, with their widths."""
+        return inventory(self.rtl)
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """What each multiplier does when. None for a parallel core."""
+        return self.engine.schedule if isinstance(self.engine, FoldedEngine) else None
+
+    @property
+    def clocked(self) -> Netlist:
+        """The netlist with a parallel core's pipeline registers."""
+        return self.engine.clocked if isinstance(self.engine, ParallelEngine) else self.netlist
+
+    @property
+    def engine_latency(self) -> int:
+        """Without the interface's own."""
+        return self.engine.latency
 
     @property
     def latency(self) -> int:
-        """Clocks from a valid input to its output."""
-        return self.clocked[-1].stage + 1
+        """Clocks from a valid input to its output, where nothing stalls."""
+        return self.engine.latency + INTERFACES[self.spec.interface].latency
 
     @property
     def adders(self) -> int:
-        return count(self.clocked).adders
+        return self.inventory.adders
 
     @property
     def multipliers(self) -> int:
-        return count(self.clocked).multipliers
+        return len(self.inventory.multipliers)
 
     @property
     def register_bits(self) -> int:
-        """Delay lines, pipeline registers and one valid bit for each stage."""
-        return count(self.clocked).register_bits + self.latency
+        """Delay lines, pipeline registers and control, without what is in RAM."""
+        return self.inventory.register_bits
 
     @property
     def snr_db(self) -> float:
         """Measured on full-scale white noise. Infinite where the core is exact."""
         return self.accuracy.snr_db
 
-    def title(self, block: Block) -> str:
-        """The heading of one block in generated code."""
-        label = next(stage.label for stage in self.datapath.stages if stage.name == block.stage_name)
-        return f"{label}: {block.part.value}"
+    def add_to(
+        self, module: Module, valid: Value, data: Sequence[Signal], tune: Signal | None, move: Value = HIGH
+    ) -> EngineOutput:
+        """Puts the engine, without ports, into another module."""
+        return self.engine.add_to(module, EngineInput(valid, data, tune, move))
 
     def run(self, samples: ArrayLike, variable: ArrayLike | None = None) -> Array:
-        """The core's output from a reset on, bit for bit, as real values and without the latency.
+        """One channel's output from a reset on, bit for bit, as real values and without the latency.
 
         `samples` are rounded and clipped to the input's −1 to 1. `variable` is u (p for an all-pass), one
         value or one for each sample, and is rounded and clipped to the codes of `tune`.
@@ -107,7 +154,7 @@ class Core:
         return self.run_codes(self.input.codes(values), tunes) * self.output.step
 
     def run_codes(self, data: Array, tunes: Array) -> Array:
-        """The codes of out_data for those of in_data and tune."""
+        """One channel's codes of out_data for those of in_data and tune."""
         return np.fromiter(outputs(self.netlist, zip(data.tolist(), tunes.tolist(), repeat(True))), np.int64)
 
     def impulse_response(self, tune_code: int) -> Array:

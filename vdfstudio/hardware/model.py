@@ -10,13 +10,13 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from vdfstudio.hardware.netlist import IN_DATA, Netlist, Node, Op, Operand
+from vdfstudio.hardware.netlist import TUNE, Netlist, Node, Op, Operand
 
 _FORMS = {Op.SHIFT: "{0}", Op.ADD: "{0} + {1}", Op.SUBTRACT: "{0} - {1}", Op.MULTIPLY: "{0} * {1}"}
 
 
-def outputs(nodes: Netlist, steps: Iterable[tuple[int, int, bool]]) -> Iterator[int]:
-    """The output code for each step from a reset on: in_data, tune, and whether the delay lines then move."""
+def outputs(nodes: Netlist, steps: Iterable[tuple[int, ...]]) -> Iterator[int]:
+    """The output code for each step from a reset on: each input, tune, and whether the delays then move."""
     namespace: dict[str, Any] = {"deque": deque}
     exec(_source(nodes), namespace)
     return namespace["run"](steps)
@@ -24,11 +24,12 @@ def outputs(nodes: Netlist, steps: Iterable[tuple[int, int, bool]]) -> Iterator[
 
 def _source(nodes: Netlist) -> str:
     delays = [(index, node) for index, node in enumerate(nodes) if node.op is Op.DELAY]
+    inputs = [f"n{index}" for index, node in enumerate(nodes) if node.op is Op.PORT and node.name != TUNE]
     return "\n".join(
         [
             "def run(steps):",
             *(f"  line{index} = deque([0] * {node.samples}, {node.samples})" for index, node in delays),
-            "  for in_data, tune, move in steps:",
+            f"  for {', '.join(inputs)}, tune, move in steps:",
             *(f"    n{index} = {_expression(index, node)}" for index, node in enumerate(nodes)),
             f"    yield n{len(nodes) - 1}",
             "    if not move: continue",
@@ -41,7 +42,9 @@ def _expression(index: int, node: Node) -> str:
     operands = [_operand(operand) for operand in node.operands]
     match node.op:
         case Op.PORT:
-            return "in_data" if node.name == IN_DATA else "tune"
+            return "tune" if node.name == TUNE else f"n{index}"
+        case Op.LOOKUP:
+            return f"{node.table}[{operands[0]} + {len(node.table) // 2}]"
         case Op.CONSTANT:
             return str(node.low)
         case Op.DELAY:

@@ -18,6 +18,7 @@ class Op(Enum):
     SUBTRACT = auto()
     MULTIPLY = auto()
     CLAMP = auto()  # to `low`..`high`
+    LOOKUP = auto()  # the entry of `table` for a signed operand, whose 0 picks the middle one
     DELAY = auto()  # by `samples`; the one operation whose operand may come later in the list
 
 
@@ -25,6 +26,7 @@ class Part(Enum):
     """The steps of a stage, in order."""
 
     LINES = "delay line"
+    SEGMENT = "choice of segment"
     MATRIX = "constant matrix"
     HORNER = "Horner's rule"
     GAIN = "gain"
@@ -60,11 +62,7 @@ class Node:
     samples: int = 0
     stage: int = 0
     registered: bool = False
-
-    @property
-    def line_name(self) -> str:
-        """The name of the storage behind a delay of several samples."""
-        return f"{self.name}_line" if self.samples > 1 else self.name
+    table: tuple[int, ...] = ()
 
     @property
     def register_bits(self) -> int:

@@ -17,7 +17,8 @@ from vdfstudio.core.table import suggestion
 from vdfstudio.core.units import with_minus
 from vdfstudio.core.version import __version__
 from vdfstudio.fixedpoint.formats import TuneFormat
-from vdfstudio.hardware.backends.c_code import bit_true_c_files, floating_c_files
+from vdfstudio.hardware.backends.bit_true_c import bit_true_c_files
+from vdfstudio.hardware.backends.c_code import floating_c_files
 from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.backends.rtl import rtl_files
 from vdfstudio.hardware.core import Core
@@ -54,6 +55,7 @@ def build_core(design: Design) -> Core:
             "discrete",
         )
     datapath = design.structure.datapath(design.spec, design.discrete)
+    datapath = datapath.with_adder_graphs(design.discrete_remarks.adder_graphs)
     return Core.build(datapath, design.spec.hardware or HardwareSpec(), design.name)
 
 

@@ -62,7 +62,8 @@ def expression(value: Value) -> str:
                 else f"not ({expression(value.source)})"
             )
         case Mux():
-            return f"choose({condition(value.condition)}, {expression(value.chosen)}, {expression(value.otherwise)})"
+            options = ", ".join(map(expression, (value.chosen, value.otherwise)))
+            return f"choose({condition(value.condition)}, {options})"
         case Concatenation():
             parts = (
                 _cast(_operand(p), p.shape.kind, "bit" if p.shape == BIT else "unsigned") for p in value.parts

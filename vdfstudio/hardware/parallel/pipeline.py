@@ -17,12 +17,13 @@ from vdfstudio.hardware.netlist import Block, Netlist, Node, Op, Operand, ancest
 
 ADDERS_PER_STAGE = {"none": math.inf, "balanced": 3, "full": 1, "dsp": 1}
 # How long each operation takes, in adders.
-DURATIONS = {Op.ADD: 1, Op.SUBTRACT: 1, Op.CLAMP: 1, Op.MULTIPLY: 3}
+DURATIONS = {Op.ADD: 1, Op.SUBTRACT: 1, Op.CLAMP: 1, Op.LOOKUP: 1, Op.MULTIPLY: 3}
+DSP_REGISTERS = 2  # after a multiplier: a DSP block's product register, and its output register
 
 
 def pipelined(nodes: Netlist, level: str) -> Netlist:
     """The same circuit with its registers. Its latency is one more than the last node's stage."""
-    stages = _schedule(nodes, ADDERS_PER_STAGE[level])
+    stages = _schedule(nodes, ADDERS_PER_STAGE[level], DSP_REGISTERS if level == "dsp" else 0)
     first_use: dict[int, int] = {}
     for node, stage in zip(nodes, stages, strict=True):
         for operand in node.operands:
@@ -73,16 +74,19 @@ def _loop(nodes: Netlist) -> set[int]:
     return members
 
 
-def _schedule(nodes: Netlist, limit: float) -> list[int]:
+def _schedule(nodes: Netlist, limit: float, product_registers: int) -> list[int]:
     """Each node's stage: the earliest at which its logic fits."""
     loop = _loop(nodes)
     entries = {n for index in loop for n, _ in nodes[index].operands} - loop
     loop_stage = 0
     while True:
-        times = _finishing_times(nodes, limit, loop, loop_stage)
+        times = _finishing_times(nodes, limit, loop, loop_stage, product_registers)
         needed = max((_next_clean_stage(times[entry], limit) for entry in entries), default=0)
         if needed <= loop_stage:
-            return [stage for stage, _ in times]
+            late = [node.op is Op.MULTIPLY and index not in loop for index, node in enumerate(nodes)]
+            return [
+                stage - product_registers * is_late for (stage, _), is_late in zip(times, late, strict=True)
+            ]
         loop_stage = needed
 
 
@@ -92,8 +96,10 @@ def _next_clean_stage(time: tuple[int, float], limit: float) -> int:
     return stage + (elapsed > 0 and limit < math.inf)
 
 
-def _finishing_times(nodes: Netlist, limit: float, loop: set[int], loop_stage: int) -> list[tuple[int, float]]:
-    """The stage of each node, and how much of that stage has passed when it is done."""
+def _finishing_times(
+    nodes: Netlist, limit: float, loop: set[int], loop_stage: int, product_registers: int
+) -> list[tuple[int, float]]:
+    """The stage at which each node can be used, and how much of that stage has passed by then."""
     times: list[tuple[int, float]] = []
     for index, node in enumerate(nodes):
         if index in loop or not node.operands:
@@ -104,6 +110,8 @@ def _finishing_times(nodes: Netlist, limit: float, loop: set[int], loop_stage: i
         duration = min(DURATIONS.get(node.op, 0), limit)
         if node.op is Op.DELAY:
             times.append((_next_clean_stage((stage, elapsed), limit), 0))
+        elif node.op is Op.MULTIPLY and product_registers:
+            times.append((_next_clean_stage((stage, elapsed), limit) + product_registers, 0))
         elif elapsed + duration > limit:
             times.append((stage + 1, duration))
         else:

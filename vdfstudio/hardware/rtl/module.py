@@ -30,6 +30,7 @@ class Memory:
     depth: int
     words: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    reads_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -138,9 +139,9 @@ class Module:
         self.clock(counter, successor(counter, count), enable, reset=True)
         return counter
 
-    def ram(self, name: str, shape: Shape, depth: int) -> Memory:
-        """Reading a word on the clock at which it is written gives nothing that can be relied on."""
-        self.sections[-1].memories.append(Memory(self._unique(name), shape, max(depth, 2)))
+    def ram(self, name: str, shape: Shape, depth: int, reads_first: bool = False) -> Memory:
+        """A word that is read while it is written is undefined or, if the RAM `reads_first`, the old one."""
+        self.sections[-1].memories.append(Memory(self._unique(name), shape, max(depth, 2), (), (), reads_first))
         return self.sections[-1].memories[-1]
 
     def rom(self, name: str, shape: Shape, words: Sequence[int], notes: Sequence[str] = ()) -> Memory:

@@ -16,7 +16,7 @@ RAW_ADVICE = CircuitAdvice('quantize to fewer bits, or use variable = "centred"'
 def farrow_datapath(spec: FarrowSpec, filter: FarrowFilter) -> Datapath:
     coefficients, gain = (filter.coefficients, filter.gain) if filter.gain else (0 * filter.coefficients, 1.0)
     label = "Subfilters" if filter.is_tunable else "FIR filter"
-    stages = (Stage("y", label, (DelayLine(INPUT, coefficients),), gain),)
+    stages = (Stage("y", label, (DelayLine(INPUT, coefficients),), gain, segments=filter.segments),)
     if not filter.is_tunable:
         return Datapath(stages)
     ends = float(spec.variable_at(0.0)), float(spec.variable_at(1.0))

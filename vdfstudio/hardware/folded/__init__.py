@@ -1,0 +1,1 @@
+"""The folded architecture: a few multipliers, shared between the clocks of a sample."""
