@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -39,12 +39,15 @@ class Cells:
     lines: list[int]
     header: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    headings: tuple[tuple[str, ...], ...] = ()  # the last two rows above the table, such as names and units
+    labels: tuple[str, ...] = ()  # a first column of words
 
     def without_column(self, column: int, reason: str) -> Cells:
         """Without the first column (0) or the last (−1)."""
         kept, place = (slice(1, None), "first") if column == 0 else (slice(-1), "last")
         note = f"The {place} column {reason} and was left out."
-        return Cells([row[kept] for row in self.rows], self.lines, self.header[kept], (*self.notes, note))
+        rows, headings = [row[kept] for row in self.rows], tuple(row[kept] for row in self.headings)
+        return replace(self, rows=rows, header=self.header[kept], notes=(*self.notes, note), headings=headings)
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class NumberTable:
     values: Array
     header: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    headings: tuple[tuple[str, ...], ...] = ()
 
 
 def read_numbers(text: str, decimal: DecimalMark | None = None) -> NumberTable:
@@ -63,11 +67,11 @@ def read_numbers(text: str, decimal: DecimalMark | None = None) -> NumberTable:
     try:
         values = np.array(cells.rows, float)
         if np.isfinite(values).all() and not any("_" in cell for row in cells.rows for cell in row):
-            return NumberTable(values, cells.header, cells.notes)
+            return NumberTable(values, cells.header, cells.notes, cells.headings)
     except ValueError:
         pass  # the slow way below reads fractions, and names a bad cell
     rows = convert_lines(cells.lines, cells.rows, lambda row: list(map(parse_number, row)))
-    return NumberTable(np.array(rows), cells.header, cells.notes)
+    return NumberTable(np.array(rows), cells.header, cells.notes, cells.headings)
 
 
 def convert_lines(lines: list[int], items: list[Item], convert: Callable[[Item], Result]) -> list[Result]:
@@ -111,17 +115,26 @@ def split_table(
     is_start = (_is_data(row, is_value) or (separator != SPACES and is_value(row[0])) for _, row in rows)
     start = next((index for index, found in enumerate(is_start) if found), None)
     if start is None:
-        raise InputError("holds no numbers; give a row, a column or a table of them")
+        raise _no_table(text, lines)
     titles = _doubtful_titles(rows[:start])
     if _is_numbered_header([row for _, row in rows[start : start + 2]]):
         start += 1
     header = rows[start - 1][1] if start else []
     body, notes = _without_footer(rows[start:], is_value)
     body = [(number, row) for number, row in body if row != header]  # a header repeats on each page
-    cells = _trimmed(
-        Cells([row for _, row in body], [number for number, _ in body], tuple(header), titles + notes)
-    )
-    return _with_points(_without_labels(cells, is_value), decimal)
+    headings = tuple(tuple(row) for _, row in rows[:start][-2:])
+    cells = Cells([row for _, row in body], [line for line, _ in body], tuple(header), titles + notes, headings)
+    return _with_points(_without_labels(_trimmed(cells), is_value), decimal)
+
+
+def _no_table(text: str, lines: list[Line]) -> InputError:
+    remedy = "give a row, a column or a table of them"
+    if not re.search("[0-9]", text):
+        return InputError(f"holds no numbers; {remedy}")
+    for number, line in lines:
+        if re.search("[0-9]", line):
+            return InputError(f"'{shortened(line)}' is not a row of numbers; {remedy}", f"line {number}")
+    return InputError(f"has numbers only in its comments; {remedy}")
 
 
 def content_lines(text: str) -> list[Line]:
@@ -250,14 +263,17 @@ def _trimmed(cells: Cells) -> Cells:
             raise InputError(problem, f"line {line}")
     header = cells.header[indent : indent + len(rows[0])]
     fits = len(header) == len(rows[0]) and not any(cells.header[indent + len(header) :])
-    return Cells(rows, cells.lines, header if fits else (), cells.notes)
+    end = indent + len(rows[0])
+    headings = tuple(row[indent:end] for row in cells.headings if len(row) >= end)
+    return Cells(rows, cells.lines, header if fits else (), cells.notes, headings)
 
 
 def _without_labels(cells: Cells, is_value: Callable[[str], bool]) -> Cells:
     """Drops a first column of words and, under a header, a last one."""
     for column in (0, -1) if cells.header else (0,):
         if all(len(row) > 1 and not is_value(row[column]) for row in cells.rows):
-            cells = cells.without_column(column, "holds text")
+            labels = cells.labels or tuple(row[column] for row in cells.rows)
+            cells = replace(cells.without_column(column, "holds text"), labels=labels)
     return cells
 
 
@@ -271,5 +287,9 @@ def _with_points(cells: Cells, decimal: DecimalMark | None) -> Cells:
         line, cell = with_comma[0]
         problem = f"'{cell}' could have a decimal comma or group thousands; use decimal points, and no groups"
         raise InputError(problem, f"line {line}")
-    rows = [[cell.replace(",", ".") for cell in row] for row in cells.rows]
-    return Cells(rows, cells.lines, cells.header, cells.notes)
+    return replace(cells, rows=[[_with_point(cell) for cell in row] for row in cells.rows])
+
+
+def _with_point(cell: str) -> str:
+    """A cell that is no number either way stays as it is, to be quoted in the message."""
+    return pointed if "," in cell and DECIMAL.fullmatch(pointed := cell.replace(",", ".")) else cell
