@@ -23,6 +23,7 @@ class Constraints:
         measure: How its error is taken, as in `polar`.
         ideal: The weighted D, which only an error in magnitude or phase needs.
         multipliers: The latest duals of its bound and of its real and imaginary errors; points × 3.
+        label: A number for the fit's own use, which stays with its point.
     """
 
     real_rows: Array
@@ -33,6 +34,7 @@ class Constraints:
     measure: Array
     ideal: Array
     multipliers: Array
+    label: Array
 
     @classmethod
     def of(
@@ -46,7 +48,14 @@ class Constraints:
         ideal: Array | complex = 0j,
     ) -> Constraints:
         labels = (np.full(len(offset), label) for label in (is_gain, block, measure, ideal))
-        return cls(real_rows, imaginary_rows, offset + 0j, *labels, np.zeros((len(offset), 3)))
+        return cls(
+            real_rows,
+            imaginary_rows,
+            offset + 0j,
+            *labels,
+            np.zeros((len(offset), 3)),
+            np.zeros(len(offset), int),
+        )
 
     @classmethod
     def join(cls, sets: Iterable[Constraints]) -> Constraints:
