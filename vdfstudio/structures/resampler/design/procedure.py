@@ -9,13 +9,15 @@ from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE
 from vdfstudio.core.units import decibels
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.bisection import Size
+from vdfstudio.polynomial.pruning.procedure import prune
 from vdfstudio.polynomial.sizing import smallest_size
 from vdfstudio.structures.resampler.design.size_limits import check_size, fewest_subfilters
-from vdfstudio.structures.resampler.design.sizing import ResamplerSizes
+from vdfstudio.structures.resampler.design.sizing import ResamplerPruning, ResamplerSizes
 from vdfstudio.structures.resampler.filter import ResamplerFilter
 from vdfstudio.structures.resampler.metrics import measure_resampler
 from vdfstudio.structures.resampler.spec import ResamplerSpec
 
+FULL_MATRIX_SHARE = 0.2  # of the progress bar, where pruning follows
 SEARCH_SHARE = 0.75  # of the progress bar, where the size is chosen first
 
 
@@ -23,6 +25,13 @@ def design_resampler(spec: ResamplerSpec, progress: Progress) -> Outcome[Resampl
     """Raises `UnreachableError`, with the nearest miss, where the limits cannot be met."""
     check_size(spec)
     sizes = ResamplerSizes(spec)
+    if spec.prune:
+        full = _full_matrix(spec, sizes, progress.part(0, FULL_MATRIX_SHARE))
+        return prune(ResamplerPruning(sizes), full.filter, progress.part(FULL_MATRIX_SHARE, 1))
+    return _full_matrix(spec, sizes, progress)
+
+
+def _full_matrix(spec: ResamplerSpec, sizes: ResamplerSizes, progress: Progress) -> Outcome[ResamplerFilter]:
     if spec.taps and spec.subfilters:
         progress.update(0, "Fitting least squares")
         problem = sizes.problem(Size(spec.taps, spec.subfilters), progress)

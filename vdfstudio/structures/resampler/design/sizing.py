@@ -1,15 +1,17 @@
-"""A resampler's spec at every size, for the shared search."""
+"""A resampler's spec at every size, for the shared size search and pruning."""
 
 from __future__ import annotations
 
+from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.bisection import Size
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.polynomial.criteria import Goal, SizedProblem
+from vdfstudio.polynomial.pruning.procedure import PruningTask
 from vdfstudio.polynomial.sizing import Sizes
 from vdfstudio.structures.resampler.design import size_limits
 from vdfstudio.structures.resampler.design.fit import ResamplerFit
-from vdfstudio.structures.resampler.filter import ResamplerFilter
+from vdfstudio.structures.resampler.filter import ResamplerFilter, mirror_signs
 from vdfstudio.structures.resampler.spec import ResamplerSpec
 
 NEARLY = 1.03  # times an error that the given subfilters cannot beat: where the nearest miss is aimed
@@ -33,3 +35,11 @@ class ResamplerSizes(Sizes[ResamplerFilter]):
     def problem(self, size: Size, progress: Progress) -> SizedProblem[ResamplerFilter]:
         progress.check()
         return SizedProblem(ResamplerFit(self._spec, *size), Goal(limit=self.limit), self._solver)
+
+
+class ResamplerPruning(PruningTask[ResamplerFilter]):
+    def __init__(self, sizes: ResamplerSizes) -> None:
+        self.sizes = sizes
+
+    def signs(self, size: Size) -> Array:
+        return mirror_signs(size.rows)
