@@ -164,10 +164,13 @@ def _envelope(
     """The highest value over all δ; and the lowest, where it is above `lower_above`."""
     if len(slices) == 1:
         return ()
-    frequency = slices[0].uniform(slices[0].frequency)
-    values = np.array([part.uniform(quantity(part)) for part in slices])
-    upper = Curve(frequency, np.fmax.reduce(values), "envelope", "envelope")
+    frequency = np.linspace(0, 1, slices[0].intervals + 1)
+
+    def bound(extreme: np.ufunc) -> Array:
+        return np.asarray(extreme.reduce([part.uniform(quantity(part), extreme) for part in slices]))
+
+    upper = Curve(frequency, bound(np.fmax), "envelope", "envelope")
     if lower_above is None:
         return (upper,)
-    lower = np.fmin.reduce(values)
+    lower = bound(np.fmin)
     return upper, Curve(frequency, np.where(lower > lower_above, lower, np.nan), "envelope")

@@ -54,9 +54,15 @@ class Slice:
     def frequency(self) -> Array:
         return self._grid[0]
 
-    def uniform(self, values: Array) -> Array:
-        """The values without the added edges, so that they line up from one tuning to the next."""
-        return values[self._grid[1] <= self.intervals]
+    def uniform(self, values: Array, extreme: np.ufunc = np.fmax) -> Array:
+        """The values on the uniform grid, which lines up from one tuning to the next.
+
+        The value at an edge goes to the nearest point of the grid, where it is the more `extreme`.
+        """
+        is_edge = self._grid[1] > self.intervals
+        on_grid = values[~is_edge]
+        extreme.at(on_grid, np.rint(self.frequency[is_edge] * self.intervals).astype(int), values[is_edge])
+        return on_grid
 
     def _spectra(self, taps: Array) -> Array:
         """The transform of the taps, and of the taps times their index."""

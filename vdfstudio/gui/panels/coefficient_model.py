@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ALPHA_PER_TERM, DEEPEST_ALPHA = 22, 130
 SEGMENT_ALPHA = 22  # every other segment's rows are shaded
+FITTED_ROWS = 16  # measuring every row of 64 segments would hold up the window
 ROOT = QModelIndex()
 
 
@@ -66,11 +68,13 @@ class CoefficientModel(QAbstractTableModel):
         assert self.words is not None and self.design is not None and self.design.rules is not None
         return coefficient_text(value, form, self.words, self.design.rules)
 
-    def widest_text(self) -> str:
-        """Of the words with the most terms and with the largest size, the longer text, with some to spare."""
-        values = np.concatenate([row.values for row in self._rows])
-        likely = values[[np.concatenate(self._terms).argmax(), values.argmin(), values.argmax()]]
-        return max((self._text(float(value), self.form) for value in likely), key=len) + "00"
+    def long_words(self, column: int) -> list[str]:
+        """The texts that a column of words must have room for. Of many rows, those with the most terms."""
+        rows = [number for number, row in enumerate(self._rows) if column < len(row.values)]
+        if len(rows) > FITTED_ROWS:
+            largest = max(rows, key=lambda row: abs(self._rows[row].values[column]))
+            rows = [largest, *heapq.nlargest(FITTED_ROWS, rows, key=lambda row: self._terms[row][column])]
+        return [self._text(float(self._rows[row].values[column]), self.form) for row in rows]
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._rows)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from vdfstudio.core.design import Design
@@ -16,7 +14,6 @@ from vdfstudio.workflow.figures import has_blank_zeros
 
 FORMS: dict[str, Form] = {"SPT": "spt", "Decimal": "decimal", "Integer": "integer", "Hex": "hex"}
 WIDEST_NUMBER = "-0.000000000"  # as wide as six digits with an exponent
-MAX_FITTED_CELLS = 2000  # fitting more would hold up the window
 CELL_PADDING = 14
 
 
@@ -75,20 +72,10 @@ class CoefficientPanel(QWidget):
 
     def _fit_columns(self) -> None:
         """Words vary in length, so each column of them is fitted. Full-precision numbers share one width."""
-        header, model = self.table.horizontalHeader(), self.model
-        rows = range(model.rowCount())
-        if model.words is None:
-            widths = [self._width([WIDEST_NUMBER])] * model.columnCount()
-        elif len(rows) * model.columnCount() > MAX_FITTED_CELLS:
-            widths = [self._width([model.widest_text()])] * model.columnCount()
-        else:
-            columns = range(model.columnCount())
-            widths = [self._width(model.index(row, column).data() or "" for row in rows) for column in columns]
-        for column, width in enumerate(widths):
-            header.resizeSection(column, width)
-
-    def _width(self, texts: Iterable[str]) -> int:
-        return max(map(self.fontMetrics().horizontalAdvance, ["0000", *texts])) + CELL_PADDING
+        header, width_of = self.table.horizontalHeader(), self.fontMetrics().horizontalAdvance
+        for column in range(self.model.columnCount()):
+            texts = self.model.long_words(column) if self.model.words else [WIDEST_NUMBER]
+            header.resizeSection(column, max(map(width_of, ["0000", *texts])) + CELL_PADDING)
 
     def _caption(self, design: Design) -> str:
         parts = ["edited by hand"] * design.edited
