@@ -65,7 +65,7 @@ def test_a_report_has_the_spec_figures_plots_coefficients_and_cost(reported, nam
     assert {str(round(value * 2**12)) for row in design.discrete.rows for value in row.values} <= cells
     titles = page.texts["figcaption"]
     assert len(titles) == len(set(titles))
-    assert {"Phase", "Step response", "Zeros"} <= set(titles)
+    assert {"Phase", "Step response"} <= set(titles)
     assert ("Group delay" in titles) == (name != "frm")  # flat by construction
 
 

@@ -6,17 +6,22 @@ series is a pair of zeros z = x ± √(x² − 1). Its matrix has half the order
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from vdfstudio.charts.ranges import MARGIN
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis, Chart, Curve
+from vdfstudio.core.control import PROBE_POSITIONS
 
 MAX_QUICK_TAPS = 64  # about two milliseconds, which a frame can spare
 MAX_TAPS = 2048  # the work grows as the cube, and is some seconds here
 NEGLIGIBLE = 1e-13  # of the largest tap: an end tap below this is a zero at the origin or at infinity
-REACH = 2.0  # a zero that is further out has little effect on the response
+MAX_REACH = 3.0  # of the axes: a zero that is further out has little effect on the response
+USUAL_REACH = 1.5  # for a long filter, whose zeros are not known yet and lie near the circle
 
 
 def zeros_chart(subject: Subject) -> Chart:
@@ -27,12 +32,20 @@ def zeros_chart(subject: Subject) -> Chart:
         zeros = zeros_of(taps_at(position))
         return (Curve(zeros.real, zeros.imag, "rings"),)
 
-    across, up = Axis("Real part", -REACH, REACH), Axis("Imaginary part", -REACH, REACH)
-    if (count := len(taps_at(0.5))) > MAX_TAPS:
+    count, title, furthest = len(taps_at(0.5)), "Zeros", USUAL_REACH
+    if count > MAX_TAPS:
         title = f"Zeros are drawn for up to {MAX_TAPS} taps, and this filter has {count}"
-        return Chart(title, across, up, (unit_circle(),), equal_scales=True, is_flat=True)
-    is_slow = count > MAX_QUICK_TAPS
-    return Chart("Zeros", across, up, (unit_circle(),), moving, equal_scales=True, is_slow=is_slow)
+    elif count <= MAX_QUICK_TAPS:
+        furthest = max(float(np.abs(zeros_of(taps_at(at))).max(initial=1.0)) for at in PROBE_POSITIONS)
+        title += f" (some lie beyond {MAX_REACH:g})" * (furthest > MAX_REACH)
+    reach = (1 + MARGIN) * min(furthest, MAX_REACH)
+    axes = Axis("Real part", -reach, reach), Axis("Imaginary part", -reach, reach)
+    empty = Chart(title, *axes, (unit_circle(),), equal_scales=True, is_flat=True)
+    return (
+        empty
+        if count > MAX_TAPS
+        else replace(empty, moving=moving, is_flat=False, is_slow=count > MAX_QUICK_TAPS)
+    )
 
 
 def unit_circle() -> Curve:

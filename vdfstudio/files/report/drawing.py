@@ -16,7 +16,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Chart, Curve, Heatmap
 from vdfstudio.core.units import with_minus
 from vdfstudio.files.report.pictures import colour_image
-from vdfstudio.files.report.strokes import path_data
+from vdfstudio.files.report.strokes import path_data, sample_data
 
 WIDTH, HEIGHT = 450, 240  # of the plotting area
 COLOUR_BAR_ROOM = 64
@@ -52,7 +52,7 @@ class SvgPlot:
     x: Scale
     y: Scale
     strokes: tuple[Stroke, ...] = ()
-    legend: tuple[tuple[str, str], ...] = ()  # a label and its stroke's classes
+    legend: tuple[tuple[str, Stroke], ...] = ()  # a label and a sample of its stroke
     image: str = ""
     colour_bar: str = ""
     colours: Scale | None = None
@@ -81,7 +81,7 @@ def _drawn(panel: Chart | Heatmap, across: AxisMap, up: AxisMap, width: int, cur
         x, y = _share(curve.x, across) * width, (1 - _share(curve.y, up)) * HEIGHT
         strokes.append(Stroke(classes, path_data(curve.style, x, y, zero)))
         if curve.label:
-            legend[curve.label] = classes
+            legend[curve.label] = Stroke(classes, sample_data(curve.style))
     scales = _scale(across, width), _scale(up, HEIGHT, is_upright=True)
     return SvgPlot(panel.title, width, HEIGHT, *scales, tuple(strokes), tuple(legend.items()))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -62,8 +63,9 @@ def report_html(design: Design, pins: Pins) -> str:
         delay=delay_text(design),
         verdict=verdict(design),
         remarks=filter(None, [" ".join(published_lines(design)), *design.notes, precision_gap_text(design)]),
-        metrics=tables.metric_table(design),
-        pages=_pages(Subject.delivered(design), pins),
+        metrics=tables.metric_table(design, minor=False),
+        minor_metrics=tables.metric_table(design, minor=True),
+        panels=_panels(Subject.delivered(design), pins),
         hardware=tables.hardware_table(design),
         coefficients=tables.coefficient_tables(design),
         spec=spec_text(design.spec),
@@ -71,19 +73,13 @@ def report_html(design: Design, pins: Pins) -> str:
     )
 
 
-def _pages(subject: Subject, pins: Pins) -> dict[str, list[DataTable | dict[str, SvgPlot]]]:
-    """The window's pages, with each plot once and none that is flat by construction."""
-    seen = set()
-    pages: dict[str, list[DataTable | dict[str, SvgPlot]]] = {}
-    for page in pages_of(subject):
-        for key in (key for row in page.rows for key in row if key not in seen):
-            seen.add(key)
-            if isinstance(panel := build_panel(key, subject), DataTable):
-                pages.setdefault(page.title, []).append(panel)
-            elif not (isinstance(panel, Chart) and panel.is_flat):
-                drawn = {name: draw(view, subject, pins.get(key, ())) for name, view in _views(panel).items()}
-                pages.setdefault(page.title, []).append(drawn)
-    return pages
+def _panels(subject: Subject, pins: Pins) -> Iterator[DataTable | dict[str, SvgPlot]]:
+    """Those of the window's pages, each once, and none that is flat by construction."""
+    for key in dict.fromkeys(key for page in pages_of(subject) for row in page.rows for key in row):
+        if isinstance(panel := build_panel(key, subject), DataTable):
+            yield panel
+        elif not (isinstance(panel, Chart) and panel.is_flat):
+            yield {name: draw(view, subject, pins.get(key, ())) for name, view in _views(panel).items()}
 
 
 def _views(panel: Chart | Heatmap) -> dict[str, Chart | Heatmap]:

@@ -34,6 +34,11 @@ def path_data(style: Style, x: Array, y: Array, zero: float) -> str:
     return "".join(f"{'L' if joined else 'M'}{point}" for joined, point in zip(continues, points, strict=True))
 
 
+def sample_data(style: Style) -> str:
+    """A mark or a short line, for a legend of 18 × 8 pixels."""
+    return f"M9 4{MARKS[style]}" if style in MARKS else "M3 4h12"
+
+
 def _extremes(y: Array) -> Array:
     """The indices of the highest and the lowest point in each stretch, so that no peak is lost."""
     stretch = -(-2 * len(y) // MAX_POINTS)

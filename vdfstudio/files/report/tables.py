@@ -19,8 +19,8 @@ from vdfstudio.workflow.tune_step import tune_step
 HOLDS = {None: "", True: "yes", False: "no"}
 
 
-def metric_table(design: Design) -> DataTable:
-    figures = figures_of(design)
+def metric_table(design: Design, minor: bool) -> DataTable:
+    figures = [figure for figure in figures_of(design) if figure.is_minor == minor]
 
     def texts(values: Iterable[float | None]) -> list[str]:
         pairs = zip(figures, values, strict=True)
@@ -35,8 +35,13 @@ def metric_table(design: Design) -> DataTable:
         "Meaning": [figure.metric.description for figure in figures],
     }
     filled = {title: cells for title, cells in columns.items() if any(cells)}
-    caption = "" if figures else "The spec has no bands, so there is no error to measure."
-    return DataTable("Figures", tuple(filled), tuple(zip(*filled.values(), strict=True)), caption)
+    caption = "" if figures or minor else "The spec has no bands, so there is no error to measure."
+    return DataTable(
+        "More figures" if minor else "Figures",
+        tuple(filled),
+        tuple(zip(*filled.values(), strict=True)),
+        caption,
+    )
 
 
 def hardware_table(design: Design) -> DataTable:

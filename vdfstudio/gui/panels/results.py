@@ -96,4 +96,7 @@ def _paragraphs(design: Design, messages: Iterable[str], mark: str = "") -> str:
 def _summary(design: Design) -> str:
     origin = "Imported" if design.imported else f"Designed in {duration_text(design.seconds)}"
     edited = ", then edited by hand" if design.edited else ""
-    return f"{sentence(design.delivered.size)[:-1]}\nTotal delay {delay_text(design)}\n{origin}{edited}"
+    control = design.structure.control(design.spec, design.delivered)
+    # A resampler's delay is among its figures, since it has two rates to count samples in.
+    delay = f"Total delay {delay_text(design)}\n" if control is None or control.is_tuning else ""
+    return f"{sentence(design.delivered.size)[:-1]}\n{delay}{origin}{edited}"

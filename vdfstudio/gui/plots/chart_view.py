@@ -8,7 +8,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence, QPalette
+from PySide6.QtGui import QAction, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
 from vdfstudio.charts.readings import Reading, Spot, reading_at
@@ -24,6 +24,7 @@ from vdfstudio.gui.theme import colours
 from vdfstudio.gui.widgets.labels import PlainLabel
 
 AXIS_WIDTH = 68  # the same on every plot, so that stacked ones line up
+CRAMPED_WIDTH = 34  # lines of text: a narrower plot with switches leaves the legend to its neighbours
 GRID_ALPHA = 0.13
 
 
@@ -123,6 +124,10 @@ class ChartView(QFrame):
         moving = [(layer, trace) for layer, traces in self._moving for trace in traces]
         return moving + self._fixed
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_cramped = self.width() < CRAMPED_WIDTH * self.fontMetrics().height()
+        self._legend.setVisible(not (is_cramped and self.findChild(QCheckBox)))
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_crosshair"):
@@ -154,6 +159,7 @@ class ChartView(QFrame):
         self._header.setContentsMargins(8, 2, 12, 0)
         self._header.setSpacing(4)
         self._header.addWidget(self._title)
+        self._header.addStretch(0)
         self._header.addWidget(self._legend, 1)
         self._header.addStrut(self.fontMetrics().height() + 6)  # the height of a switch, so that plots line up
         layout = QVBoxLayout(self)

@@ -66,7 +66,7 @@ PAGES = (
     Page("Phase", (("phase",), ("phase_delay", "error"))),
     Page("Error map", (("delay_error_map",),)),
     Page("Impulse", (("impulse",), ("step",))),
-    Page("Poles", (("poles", "zeros"), ("pole_radius",))),
+    Page("Poles", (("poles", "pole_radius"),)),
 )
 CHARTS = ChartSet[AllpassSpec, AllpassFilter](
     pages=lambda spec, filter: PAGES, builders={"poles": poles_chart, "pole_radius": pole_radius_chart}

@@ -129,7 +129,7 @@ PAGES = (
     Page("Subfilters", (("shaping", "masks"), ("branches", "sensitivity"))),
     Page("Impulse", (("impulse", "step"), ("phase", "group_delay"))),
     Page("Zeros", (("zeros",),)),
-    Page("Word lengths", (("nodes", "noise"), ("rounding",))),
+    Page("Word lengths", (("nodes",), ("noise", "rounding"))),
 )
 CHARTS = ChartSet[FrmSpec, FrmFilter](
     pages=lambda spec, filter: PAGES,
