@@ -121,8 +121,8 @@ def measure_frames():
         idle = frame_milliseconds(application, slide)
         window.designer.quantize()
         busy = frame_milliseconds(application, slide)
-        assert window.designer.worker.is_busy
-        window.designer.worker.cancel()
+        assert window.designer.is_busy
+        window.designer.abandon()
         time.sleep(1.5)
         rounds.append((plain, idle, busy))
     window.workspace.mark_saved()

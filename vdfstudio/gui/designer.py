@@ -190,9 +190,9 @@ class Designer(QObject):
             workspace.notified.emit(f"A run for an earlier spec has ended. Its result is “{name}”.")
         # After an undo the entry may have its own design back, which a late result must not replace.
         elif now is not None and (now.is_stale or run.is_for(now)):
-            # Another design's result is a step of its own, or it would be undone with an unrelated edit.
-            is_part_of_edit = now.is_stale and now is workspace.current
-            workspace.set_design(now.id, result, None if is_part_of_edit else "redesign")
+            # A hard-won result, or another design's, is a step of its own: it must not be undone with an edit.
+            is_part_of_edit = now.is_stale and now is workspace.current and not run.is_worth_keeping
+            workspace.set_design(now.id, result, None if is_part_of_edit else "result")
 
     def _on_progress(self, worker: Worker, event: ProgressEvent) -> None:
         (run := self._run_on(worker)).note(event)

@@ -108,7 +108,7 @@ class MainWindow(QMainWindow):
     def remove_design(self) -> None:
         if (entry := self.workspace.current) is None:
             return
-        is_busy = any(run.is_worth_keeping for run in self.designer.runs if run.entry.id == entry.id)
+        is_busy = any(run.is_long for run in self.designer.runs if run.entry.id == entry.id)
         if not is_busy or confirm(self, f"Work on “{entry.name}” is still running. Drop it with the design?"):
             self.designer.abandon(entry)
             self.workspace.remove_current()

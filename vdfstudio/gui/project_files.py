@@ -33,7 +33,7 @@ class ProjectFiles:
         """Offer to save unsaved and running work. False means that the user wants to keep working on it."""
         if not self._may_interrupt():
             return False
-        busy = [f"“{run.entry.name}”" for run in self._designer.runs if run.is_worth_keeping]
+        busy = [f"“{run.entry.name}”" for run in self._designer.runs if run.is_long]
         if busy or self._workspace.is_modified:
             question = STILL_RUNNING.format(", ".join(busy)) if busy else "Save your changes first?"
             box = message_box(self._window, QMessageBox.Icon.Question, question)

@@ -39,9 +39,13 @@ class Run:
         return time.monotonic() - self.started
 
     @property
+    def is_long(self) -> bool:
+        return not is_quick(self.entry, self.need)
+
+    @property
     def is_worth_keeping(self) -> bool:
-        """Whether the user would miss it, so that only they may end it."""
-        return not is_quick(self.entry, self.need) and (self.has_result or self.seconds > KEEP_SECONDS)
+        """Whether it goes on although its spec is edited."""
+        return self.is_long and (self.has_result or self.seconds > KEEP_SECONDS)
 
     def note(self, event: ProgressEvent) -> None:
         self.has_result |= event.partial is not None
