@@ -143,7 +143,8 @@ class Design:
         """Where δ lies along the tuning range.
 
         Args:
-            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter or a resampler
+                needs none.
 
         Returns:
             From 0 at the lowest δ to 1 at the highest, in the shape of `tune`; 0.5 for a fixed filter.
@@ -152,7 +153,7 @@ class Design:
             InputError: `tune` is outside the range, or is missing for a tunable filter.
         """
         ends = self.spec.tuning_range
-        if ends is None or (tune is None and not self.delivered.is_tunable):
+        if ends is None or (tune is None and not (self.delivered.is_tunable and self.structure.needs_tune)):
             return 0.5
         if tune is None:
             raise InputError(f"is needed; give a value from {ends[0]:g} to {ends[1]:g}", "tune")
@@ -169,7 +170,8 @@ class Design:
         """The delivered filter at one δ.
 
         Args:
-            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter or a resampler
+                needs none.
 
         Returns:
             (b, a): the numerator and denominator in powers of z⁻¹, gain included, as `scipy.signal.lfilter`
@@ -185,7 +187,8 @@ class Design:
 
         Args:
             frequencies: In Hz where the spec has a `sample_rate`; otherwise 1 is Nyquist.
-            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter or a resampler
+                needs none.
 
         Returns:
             The complex gain, total delay included, in the shape of `frequencies`.
@@ -199,7 +202,8 @@ class Design:
         """The delay that the filter aims at, at one δ.
 
         Args:
-            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter needs none.
+            tune: δ (p for an all-pass), within the spec's tuning range. A fixed filter or a resampler
+                needs none.
 
         Returns:
             The total delay from input to output, in samples.

@@ -16,6 +16,7 @@ from vdfstudio.core.filter import FilterT
 from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import BandResult, Metric
+from vdfstudio.core.offer import Offer
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.remedies import missed_limit
@@ -33,6 +34,9 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     name: ClassVar[str]
     title: ClassVar[str]
     tuning_symbol: ClassVar[str] = "δ"
+    # False where a clock sets the tuning, so that a caller who names none gets the middle of the range.
+    needs_tune: ClassVar[bool] = True
+    delay_unit: ClassVar[str] = "samples"
     spec_type: type[SpecT]
     filter_type: type[FilterT]
     discrete_type: ClassVar[type[DiscreteSpec]] = DiscreteSpec
@@ -76,6 +80,10 @@ class Structure(ABC, Generic[SpecT, FilterT]):
     def review(self, spec: SpecT, filter: FilterT, metrics: Mapping[str, float]) -> tuple[str, ...]:
         """Warnings that follow from the filter itself, and so hold after an edit or an import too."""
         return ()
+
+    def offer(self, spec: SpecT, filter: FilterT, metrics: Mapping[str, float]) -> Offer | None:
+        """A change to the spec that would make this filter much cheaper, judged by estimates and so at once."""
+        return None
 
     def limits(self, spec: SpecT) -> dict[str, float]:
         """The spec's limits by metric, with those that they imply."""

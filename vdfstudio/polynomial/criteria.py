@@ -32,6 +32,7 @@ MAX_GAIN_CAP = 2.0  # where least squares needs this much, the gain is buying re
 GAIN_CAP_LOSS = 1.0015  # 0.013 dB of peak error is given up to stay under that gain
 LOOSE_BOUND = 0.99  # of the peak: under this, a second kind of bound is tried
 FLOOR_MARGIN = 3.0  # an error within this factor of the fit's floor is not worth an exchange
+LEVEL_RISE = 0.09  # about the most after the first round; each later round leaves a third of it
 ROUGH = PeakSearch(share=1.0, tolerance=1.0, fine=False)
 
 
@@ -87,25 +88,28 @@ class SizedProblem(Generic[PolynomialT]):
             return self._gain_capped(result, progress)
         return result
 
-    def trial(self, progress: Progress) -> float:
+    def trial(self, progress: Progress, hopeful: bool = False) -> float:
         """A peak error on the same side of the limit as the optimum's, from no more work than that takes.
 
-        For minimax, `best` carries on from where this stops.
+        A `hopeful` trial proves only a miss: it ends as soon as the points alone meet the limit with
+        room for the level to rise. Another trial, and for minimax `best`, carries on from where this one stops.
         """
         if self.goal.criterion == "least-squares":
             self.estimate = self._least_squares(progress).peak
             return self.estimate
-        if self._fit_suffices(self.limit):
+        if self._paused is None and self._fit_suffices(0.0 if hopeful else self.limit):
             self.estimate = self._unconstrained.peak
             return self.estimate
-        self.exchange = Exchange(self.fit, self._minimax, self.solver, progress.muted(), self._start)
-        for latest in self.exchange:
+        exchange, earlier = self._resumed(self._minimax, progress.muted(), self.limit)
+        for rounds, latest in enumerate(chain(earlier, exchange)):
             self._paused, self.estimate = latest, latest.level
+            if hopeful and latest.level * (1 + LEVEL_RISE / 3**rounds) <= self.limit:
+                return latest.level
             within_gain = latest.gain <= (self.goal.gain_limit or math.inf)
             if within_gain and latest.peak <= self.limit and self.fit.peak(latest.y) <= self.limit:
                 return latest.peak
             # The bound is never above the level, and costs as much as a step of the solver.
-            if latest.level > self.limit and (bound := self.exchange.lower_bound()) > self.limit:
+            if latest.level > self.limit and (bound := exchange.lower_bound()) > self.limit:
                 return bound
         return latest.peak if latest.converged else math.inf
 
@@ -160,14 +164,16 @@ class SizedProblem(Generic[PolynomialT]):
             return self._unconstrained
         return self._run(ExchangeGoal(None, self.goal.gain_limit), progress)
 
-    def _resumed(self, goal: ExchangeGoal, progress: Progress) -> tuple[Exchange, list[ExchangeRound]]:
+    def _resumed(
+        self, goal: ExchangeGoal, progress: Progress, expected_peak: float = 0.0
+    ) -> tuple[Exchange, list[ExchangeRound]]:
         """The trial's run and its latest round, where that was for this goal; otherwise a new run."""
         paused, self._paused = self._paused, None
         if self.exchange is not None and paused is not None and self.exchange.goal == goal:
             return self.exchange, [paused]
         bounds_the_same = goal.peak_floor is not None and goal.gain_limit == self.goal.gain_limit
         start = self._start if bounds_the_same else None
-        self.exchange = Exchange(self.fit, goal, self.solver, progress, start)
+        self.exchange = Exchange(self.fit, goal, self.solver, progress, start, expected_peak)
         return self.exchange, []
 
     def _run(self, goal: ExchangeGoal, progress: Progress) -> SizedDesign[PolynomialT]:

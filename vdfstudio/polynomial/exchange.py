@@ -26,6 +26,7 @@ from vdfstudio.polynomial.fit import NEAR_TOP, Fit, PeakSearch
 
 MAX_ROUNDS = 50
 PEAK_TO_RMS = 2.2  # the usual ratio of the minimax peak to the least-squares RMS error: a first scale
+MAX_PEAK_TO_RMS = 8.0  # about the most, where the error is all at band edges that move
 ADD_ABOVE = 0.9  # of the level: a maximum this high is likely to bind in the next round
 DROP_BELOW = 0.65  # of its bound
 DROP_CAUTION = 0.7  # shrinks DROP_BELOW after each round that went backwards, which rules out cycling
@@ -95,7 +96,8 @@ class _Schedule:
 class Exchange:
     """Iterate over it for the rounds; the last has converged, unless `MAX_ROUNDS` were too few.
 
-    A loop that is left can be resumed by another. `start` stands in for the fit's first points.
+    A loop that is left can be resumed by another. `start` stands in for the fit's first points, and
+    `expected_peak` scales the first round where it is of a likely size.
 
     Attributes:
         y: The latest round's filter.
@@ -103,13 +105,20 @@ class Exchange:
     """
 
     def __init__(
-        self, fit: Fit, goal: ExchangeGoal, solver: Solver, progress: Progress, start: Constraints | None = None
+        self,
+        fit: Fit,
+        goal: ExchangeGoal,
+        solver: Solver,
+        progress: Progress,
+        start: Constraints | None = None,
+        expected_peak: float = 0.0,
     ) -> None:
         self._fit, self.goal, self._solver, self._progress = fit, goal, solver, progress
         self._bounded = [False] * (goal.peak_floor is not None) + [True] * bool(goal.gain_limit)
         self.y = np.zeros(fit.unknowns)
         shortfall = max(fit.largest_gain - (goal.gain_limit or math.inf), 0.0) * fit.rms_weight
-        self._scale = max(PEAK_TO_RMS * fit.rms, goal.peak_floor or 0.0, shortfall, fit.error_floor)
+        likely = min(max(expected_peak, PEAK_TO_RMS * fit.rms), MAX_PEAK_TO_RMS * fit.rms)
+        self._scale = max(likely, goal.peak_floor or 0.0, shortfall, fit.error_floor)
         if start is None:
             start = Constraints.join(self._sized(fit.first_constraints(kind), kind) for kind in self._bounded)
         self.constraints = start

@@ -1,66 +1,36 @@
-"""The fewest taps × subfilters that meet a peak limit.
+"""The fewest taps × subfilters that meet a peak limit, by a lazy search.
 
-The least-squares error of a size is cheap. It is a lower bound on the peak, and times the ratio of the two at
-the last size tried it is a good estimate. So the size grows, and then shrinks again, on estimates alone, and
-the exchange method runs only on the cheapest size that is expected to pass. Last, each number of subfilters
-has to show that it holds nothing cheaper. That rests on the optimum never rising with one more subfilter or
-two more taps, so that one failure settles every smaller size of its parity.
+A miss is cheap to prove: by a relaxed problem, by the least-squares error, which is a lower bound on the peak,
+or by the bound from a round or two of the exchange method. A pass takes many rounds. So a size counts as
+passing for as long as it is not proved to miss. The size grows until it passes in that sense; each number of
+subfilters is searched for a cheaper one, from where the levels seen so far cross the limit; and only the
+cheapest is then solved in earnest. Should it miss after all, the search goes on without it.
+
+The optimum never rises with one more subfilter or two more taps, so a miss settles every smaller size of
+its parity.
 """
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import Generic, NamedTuple
 
-from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import Progress
-from vdfstudio.core.unreachable import UnreachableError
-from vdfstudio.numerics.bisection import Size, cheapest_size
+from vdfstudio.numerics.bisection import Size, least_passing
 from vdfstudio.polynomial.criteria import SizedProblem
 from vdfstudio.polynomial.fit import PolynomialT
 from vdfstudio.polynomial.keys import MAX_SUBFILTERS
+from vdfstudio.polynomial.size_trials import TAPS_PER_NEPER, SizeTrials
+from vdfstudio.polynomial.size_trials import Sizes as Sizes
 
-GROWTH = 1.4  # of the taps at each step
+MAX_GROWTH = 0.4  # of the taps at each step
+GROWTH_PER_NEPER = 1.3 * TAPS_PER_NEPER  # so that a step rather overshoots than has to be repeated
+PEAK_TO_RMS = 2.0  # at the least, in most filters: it sizes a step where the peak is not known
 # A step has stalled if it leaves more than this of the RMS error, or of the peak error. The first falls at
 # least as 1/√taps while taps help at all; the second barely moves until a narrow gap is resolved.
 STALLED_RMS, STALLED_PEAK = 0.92, 0.98
 MAX_STALLS = 3  # in a row; they add subfilters, since an error that is even in δ gains from every other one
 GROWING_SHARE = 0.3  # of the progress bar
-
-
-class Sizes(ABC, Generic[PolynomialT]):
-    """One problem at every size that may be chosen.
-
-    Attributes:
-        limit: Of the weighted peak error.
-        taps: Where the spec gives them, as it may `subfilters`; otherwise None.
-        fewest_subfilters: No size with fewer is tried.
-        resolving_taps: A shorter filter may stall without being stuck.
-    """
-
-    limit: float
-    taps: int | None = None
-    subfilters: int | None = None
-    fewest_subfilters: int = 1
-    resolving_taps: float = 0.0
-
-    @abstractmethod
-    def first_size(self) -> Size:
-        """Where to start: the nearer the answer, the quicker the search."""
-
-    @abstractmethod
-    def max_taps(self, subfilters: int) -> int:
-        """The longest filter that may be designed."""
-
-    @abstractmethod
-    def problem(self, size: Size, progress: Progress) -> SizedProblem[PolynomialT]:
-        """Raises `InputError` where the spec rules this size out."""
-
-    def fails(self, size: Size, progress: Progress) -> bool:
-        """Whether a proof that is much cheaper than a trial shows that this size misses the limit."""
-        return False
 
 
 class ChosenSize(NamedTuple, Generic[PolynomialT]):
@@ -78,95 +48,67 @@ def smallest_size(sizes: Sizes[PolynomialT], progress: Progress) -> ChosenSize[P
 
 class _SizeSearch(Generic[PolynomialT]):
     def __init__(self, sizes: Sizes[PolynomialT], progress: Progress) -> None:
-        self._sizes, self._progress = sizes, progress
-        self._fraction = 0.0
-        self._rms: dict[Size, float] = {}
-        self._peak: dict[Size, float] = {}
-        self._latest: tuple[Size, SizedProblem[PolynomialT]] | None = None
-        self._passed: tuple[Size, SizedProblem[PolynomialT]] | None = None
-        self._refusal: InputError | None = None
+        self._sizes, self._trials = sizes, SizeTrials(sizes, progress)
 
     def run(self) -> ChosenSize[PolynomialT]:
-        best = self._grow()
-        if not self._meets(best):
-            if self._refusal is not None and math.isinf(self._rms[best]):
-                raise self._refusal
-            return ChosenSize(best, False, self._problem(best))
-        best = cheapest_size(self._meets, best, self._chains(best.rows), is_near=True)
-        return ChosenSize(best, True, self._problem(best))
+        trials, start = self._trials, self._sizes.first_size()
+        while True:
+            best = trials.cheapest_hope() or self._grow(start)
+            if not trials.may_pass(best):
+                return ChosenSize(best, False, trials.problem(best))
+            start = best = self._cheapest(best)
+            if trials.passes(best):
+                return ChosenSize(best, True, trials.problem(best))
 
-    def _chains(self, first_rows: int) -> Iterator[list[Size]]:
-        """The even and the odd lengths for each number of subfilters, the nearest to `first_rows` first."""
+    def _cheapest(self, best: Size) -> Size:
+        """The even and the odd lengths of each number of subfilters are searched, the nearest first."""
         sizes = self._sizes
         counts = [sizes.subfilters] if sizes.subfilters else range(sizes.fewest_subfilters, MAX_SUBFILTERS + 1)
+        first_rows = best.rows
         for done, rows in enumerate(sorted(counts, key=lambda count: abs(count - first_rows))):
-            self._fraction = 1 - (1 - GROWING_SHARE) / (done + 1)
+            self._trials.advance(1 - (1 - GROWING_SHARE) / (done + 1))
             for shortest in (2, 1):
                 chain = (Size(taps, rows) for taps in range(shortest, sizes.max_taps(rows) + 1, 2))
-                yield list(filter(self._is_allowed, chain))
+                if rivals := [size for size in chain if size.cost <= best.cost and self._is_allowed(size)]:
+                    guess = self._trials.crossing(rows)
+                    first = next((size for size in rivals if size.length >= guess), rivals[-1])
+                    best = least_passing(self._trials.may_pass, rivals, first) or best
+        return best
 
-    def _grow(self) -> Size:
-        size = best = self._sizes.first_size()
-        stalls = 0
-        while not self._meets(size):
+    def _grow(self, size: Size) -> Size:
+        """In whichever direction lowers the least-squares error more, until it may pass or stops paying."""
+        trials, best, stalls = self._trials, size, 0
+        while not trials.may_pass(size, by_relaxing=False):
             if self._has_improved(size, best):
                 best, stalls = size, 0
             elif size != best and (self._sizes.taps or size.length >= self._sizes.resolving_taps):
                 stalls += 1
-            larger = self._next_size(size, stalled=stalls > 0 or math.isinf(self._rms[size]))
-            if larger is None or (stalls >= MAX_STALLS and not math.isinf(self._peak[best])):
+            larger = self._next_size(size, stalled=stalls > 0 or math.isinf(trials.rms(size)))
+            if larger is None or (stalls >= MAX_STALLS and not math.isinf(trials.level(best))):
                 return best
             size = larger
-            self._fraction += (GROWING_SHARE - self._fraction) / 8
+            trials.advance(trials.fraction + (GROWING_SHARE - trials.fraction) / 8)
         return size
 
     def _has_improved(self, size: Size, best: Size) -> bool:
         """By the RMS error until that is under the limit; only then is the peak worked out."""
-        if self._rms[best] > self._sizes.limit:
-            return self._rms[size] < STALLED_RMS * self._rms[best]
-        return self._peak[size] < STALLED_PEAK * self._peak[best]
+        trials = self._trials
+        if trials.rms(best) > self._sizes.limit:
+            return trials.rms(size) < STALLED_RMS * trials.rms(best)
+        return trials.level(size) < STALLED_PEAK * trials.level(best)
 
     def _next_size(self, size: Size, stalled: bool) -> Size | None:
+        excess = max(self._trials.level(size), PEAK_TO_RMS * self._trials.rms(size)) / self._sizes.limit
+        growth = MAX_GROWTH if stalled else min(GROWTH_PER_NEPER * math.log(max(excess, 1)), MAX_GROWTH)
         room = (self._sizes.max_taps(size.rows) - size.length) // 2
-        taps = size.length + 2 * min(math.ceil(size.length * (GROWTH - 1) / 2), room)
+        taps = size.length + 2 * min(max(math.ceil(size.length * growth / 2), 1), room)
         longer, deeper = Size(taps, size.rows), Size(size.length, size.rows + 1)
         both = Size(taps, size.rows + 1)
         steps = [both] if stalled and self._is_allowed(both) else [longer, deeper]
-        return min(
-            (step for step in steps if step != size and self._is_allowed(step)), key=self._fit, default=None
-        )
+        allowed = [step for step in steps if step != size and self._is_allowed(step)]
+        return min(allowed, key=self._trials.rms, default=None)
 
     def _is_allowed(self, size: Size) -> bool:
         sizes = self._sizes
         as_given = size == (sizes.taps or size.length, sizes.subfilters or size.rows)
         return as_given and size.rows <= MAX_SUBFILTERS and size.length <= sizes.max_taps(size.rows)
-
-    def _problem(self, size: Size) -> SizedProblem[PolynomialT]:
-        for kept in (self._passed, self._latest):
-            if kept is not None and kept[0] == size:
-                return kept[1]
-        self._progress.update(self._fraction, f"Trying {size.length} taps × {size.rows} subfilters")
-        self._latest = size, self._sizes.problem(size, self._progress.muted())
-        return self._latest[1]
-
-    def _fit(self, size: Size) -> float:
-        """The least RMS error at this size; infinite where the spec rules the size out."""
-        if size not in self._rms:
-            try:
-                self._rms[size] = self._problem(size).fit.rms
-            except InputError as refusal:
-                self._rms[size], self._refusal = math.inf, self._refusal or refusal
-        return self._rms[size]
-
-    def _meets(self, size: Size) -> bool:
-        limit = self._sizes.limit
-        if size not in self._peak:
-            self._peak[size] = self._fit(size)
-            if self._peak[size] <= limit:
-                try:
-                    problem = self._problem(size)
-                    self._peak[size] = problem.trial(self._progress.muted())
-                    self._passed = (size, problem) if self._peak[size] <= limit else self._passed
-                except UnreachableError:
-                    self._peak[size] = math.inf
-        return self._peak[size] <= limit

@@ -9,8 +9,9 @@ from vdfstudio.core.units import decibels
 
 def delay_text(design: Design) -> str:
     """The total delay from one end of the tuning range to the other."""
+    unit = design.structure.delay_unit
     first, last = (design.delay(end) for end in design.spec.tuning_range or (None, None))
-    return f"{first:g} samples" if first == last else f"{first:g} to {last:g} samples"
+    return f"{first:g} {unit}" if first == last else f"{first:g} to {last:g} {unit}"
 
 
 def verdict(design: Design) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -78,8 +78,8 @@ class BandSpec(Table):
             allowed[ATTENUATION] = amplitude_of(-allowed[ATTENUATION])
         return allowed
 
-    def allowed_error(self, gain: float) -> float | None:
-        """How far |H| may be from this value of the gain; None without a tolerance."""
+    def allowed_error(self, gain: Any) -> Any:
+        """How far |H| may be from a value of the gain, or an array of them; None without a tolerance."""
         allowed = self.allowed_deviations()
         return allowed[RIPPLE] * gain if RIPPLE in allowed else allowed.get(ATTENUATION)
 

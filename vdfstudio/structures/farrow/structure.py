@@ -12,11 +12,14 @@ from vdfstudio.core.importing import ImportConvention
 from vdfstudio.core.kernel import Kernel
 from vdfstudio.core.metric import LOWER_BOUND, NONZERO, TERMS, Metric
 from vdfstudio.core.mirror import stored_half
+from vdfstudio.core.offer import Offer
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.tolerances import ATTENUATION, PHASE_DELAY, RELATIVE_ERROR, RIPPLE
+from vdfstudio.core.units import amplitude_of
 from vdfstudio.structures.farrow.charts import CHARTS
+from vdfstudio.structures.farrow.design.segment_offer import segment_offer
 from vdfstudio.structures.farrow.design.size_limits import is_quick
 from vdfstudio.structures.farrow.discrete_spec import FarrowDiscreteSpec
 from vdfstudio.structures.farrow.filter import FarrowFilter
@@ -80,7 +83,13 @@ class FarrowStructure(Structure[FarrowSpec, FarrowFilter]):
         return tuple(stored_half(row) if spec.symmetry else row for row in filter.coefficients)
 
     def review(self, spec: FarrowSpec, filter: FarrowFilter, metrics: Mapping[str, float]) -> tuple[str, ...]:
-        return review_farrow(spec, metrics)
+        return review_farrow(spec, filter, metrics)
+
+    def offer(self, spec: FarrowSpec, filter: FarrowFilter, metrics: Mapping[str, float]) -> Offer | None:
+        if "peak_error_db" not in metrics:
+            return None
+        peak = spec.peak_limit if spec.has_error_limit else amplitude_of(min(metrics["peak_error_db"], 0))
+        return segment_offer(spec, filter, peak)
 
     def is_quick(self, spec: FarrowSpec) -> bool:
         return is_quick(spec)

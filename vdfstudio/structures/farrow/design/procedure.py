@@ -21,6 +21,8 @@ from vdfstudio.structures.farrow.design.fit import FarrowFit, goal_of
 from vdfstudio.structures.farrow.design.lagrange import exact_subfilters, lagrange_series
 from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
 from vdfstudio.structures.farrow.design.powers import stored_filter
+from vdfstudio.structures.farrow.design.pruned import prune_farrow
+from vdfstudio.structures.farrow.design.segment_offer import segment_offer
 from vdfstudio.structures.farrow.design.size_limits import check_size
 from vdfstudio.structures.farrow.design.sizing import FarrowSizes
 from vdfstudio.structures.farrow.filter import FarrowFilter
@@ -30,7 +32,7 @@ from vdfstudio.structures.farrow.response.series import Series, highest_peak
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 SEARCH_SHARE = 0.75  # of the progress bar, where the size is chosen first
-MANY_SUBFILTERS = 6
+FULL_SHARE = 0.25  # of it, for the full matrix where that is then pruned
 NEARLY_DB = 0.25  # over an error that no size can beat: where the nearest miss is aimed
 MAX_FOR_A_MISS = 700  # unknowns, which the exchange method solves in some seconds
 FAR_BELOW = 0.97  # a bound more than a quarter of a decibel under the peak needs explaining
@@ -70,16 +72,22 @@ def _interpolate(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
 def _optimize(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]:
     check_gain_limit(spec)
     solver = Solver(spec.solver)
+    result = _full_matrix(spec, solver, progress.part(0, FULL_SHARE) if spec.prune else progress)
+    if spec.prune and result.peak <= spec.peak_limit:
+        return prune_farrow(spec, result.filter, solver, progress.part(FULL_SHARE, 1))
+    bound = _proven_bound(spec, result)
+    details = {} if bound is None else {LOWER_BOUND.key: decibels(bound)}
+    return Outcome(result.filter, _warnings(spec, result.filter, result), _notes(spec, solver, result), details)
+
+
+def _full_matrix(spec: FarrowSpec, solver: Solver, progress: Progress) -> SizedDesign[FarrowFilter]:
     if spec.taps is None or spec.subfilters is None:
         problem = _smallest_problem(spec, solver, progress.part(0, SEARCH_SHARE))
         progress = progress.part(SEARCH_SHARE, 1)
     else:
         progress.update(0, "Fitting least squares")
         problem = SizedProblem(FarrowFit(spec, spec.taps, spec.subfilters, progress), goal_of(spec), solver)
-    result = problem.best(progress)
-    bound = _proven_bound(spec, result)
-    details = {} if bound is None else {LOWER_BOUND.key: decibels(bound)}
-    return Outcome(result.filter, _warnings(spec, result.filter, result), _notes(spec, solver, result), details)
+    return problem.best(progress)
 
 
 def _smallest_problem(spec: FarrowSpec, solver: Solver, progress: Progress) -> SizedProblem[FarrowFilter]:
@@ -106,6 +114,17 @@ def _notes(spec: FarrowSpec, solver: Solver, result: SizedDesign[FarrowFilter]) 
     bound = _proven_bound(spec, result)
     if bound is not None and result.converged and bound < FAR_BELOW * result.peak:
         notes.append("The lower bound also counts filters with enormous taps, which this design avoids.")
+    edges_move = any(isinstance(edge, tuple) for band in spec.band for edge in (band.low, band.high))
+    if (
+        spec.subfilters is None
+        and edges_move
+        and not result.filter.is_tunable
+        and result.peak <= spec.peak_limit
+    ):
+        notes.append(
+            "One fixed filter meets the limits over the whole range, and is the cheapest. "
+            "Give 2 or more subfilters for one that follows the tuning."
+        )
     return tuple(notes)
 
 
@@ -166,7 +185,8 @@ def _remedy(spec: FarrowSpec, filter: FarrowFilter, is_size_chosen: bool) -> str
         return obstacle.cause
     remedy = REMEDIES["search" if is_size_chosen else spec.criterion.replace("peak-constrained", "minimax")]
     remedy = remedy.replace("raise the limit", "ease the tolerances") if spec.has_tolerances else remedy
-    return f"{remedy}, or raise segments" if filter.subfilters > MANY_SUBFILTERS and not spec.prune else remedy
+    offer = segment_offer(spec, filter, spec.peak_limit)
+    return remedy if offer is None else f"{remedy}; or set segments = {offer.changes['segments']}"
 
 
 def _check_limits(spec: FarrowSpec, outcome: Outcome[FarrowFilter]) -> None:

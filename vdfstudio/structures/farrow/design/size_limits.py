@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import law_range
+from vdfstudio.structures.farrow.design.estimates import estimated_subfilters, estimated_taps
+from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
 from vdfstudio.structures.farrow.response.symmetry import centred_signs
 from vdfstudio.structures.farrow.spec import (
     MAX_DESIGNED_COEFFICIENTS,
@@ -16,9 +20,10 @@ from vdfstudio.structures.farrow.spec import (
 MAX_CVXPY_COEFFICIENTS = 600  # Clarabel treats the dense rows as sparse, and takes minutes past this
 # The most unknowns that are solved in about a second, by exchange and by least squares alone.
 QUICK_EXCHANGE, QUICK_FIT = 330, 1200
-QUICK_TAPS = 160  # past this, finding the peaks takes longer than solving
-# A search designs some dozens of sizes; these keep them small.
-QUICK_SEARCH_DB, QUICK_SEARCH_TAPS = -90.0, 40
+# Past these, finding the peaks takes longer than solving: in δ and ω, and for a fixed filter in ω alone.
+QUICK_TAPS, QUICK_FIXED_TAPS = 160, 640
+SHORT = 0.8  # of an estimate: a size or a delay that is given under this may not be enough
+QUICK_SEARCH = 170  # unknowns of the size that is expected, since a search tries a dozen near it
 
 
 def max_taps(spec: FarrowSpec, subfilters: int) -> int:
@@ -81,20 +86,31 @@ def is_quick(spec: FarrowSpec) -> bool:
         return False
     if spec.taps is None or spec.subfilters is None:
         return _is_quick_search(spec)
-    work = unknowns(spec) * (1 if spec.gain_limit is None else 2)  # twice the points, and more rounds
-    return work <= (QUICK_FIT if only_fits else QUICK_EXCHANGE) and spec.taps <= QUICK_TAPS
+    longest = QUICK_TAPS if spec.subfilters > 1 else QUICK_FIXED_TAPS
+    work = _work(spec, spec.taps, spec.subfilters)
+    return work <= (QUICK_FIT if only_fits else QUICK_EXCHANGE) and spec.taps <= longest
 
 
-def unknowns(spec: FarrowSpec) -> int:
-    """About how many coefficients are free, in a spec with a size."""
-    taps, subfilters = spec.taps or 1, spec.subfilters or 1
-    return taps * subfilters // (2 if centred_signs(spec, taps, subfilters).any() else 1)
+def _work(spec: FarrowSpec, taps: int, subfilters: int) -> float:
+    """The unknowns of a plain design that takes as long. Time grows about as their square, at these sizes."""
+    unknowns = taps * subfilters / (2 if centred_signs(spec, taps, subfilters).any() else 1)
+    points = spec.segments * (2 if any(band.delay_tolerance for band in spec.band) else 1)
+    return unknowns * math.sqrt(points) * (1 if spec.gain_limit is None else 2)  # twice the points, more rounds
 
 
 def _is_quick_search(spec: FarrowSpec) -> bool:
-    """Judged by Kaiser's estimate of the length, for a delay over one band: the only search that is cheap."""
-    if len(spec.band) != 1 or spec.gain_limit is not None or (spec.peak_limit_db or 0.0) < QUICK_SEARCH_DB:
+    """A search that may fail is not, since it grows the filter far past the estimates before it gives up."""
+    limit = spec.peak_limit
+    if not (spec.band and spec.has_error_limit) or worst_obstacle(spec).error >= limit:
         return False
-    transition = 2 * (1 - law_range(spec.band[0].high)[1] / spec.nyquist)
-    needed = (-(spec.peak_limit_db or 0.0) - 8) / (7.18 * max(transition, 1e-9))
-    return (spec.taps or needed) <= QUICK_SEARCH_TAPS
+    needed = estimated_taps(spec, limit)
+    taps = spec.taps or max(math.ceil(needed), 1)
+    if taps > QUICK_TAPS or taps < SHORT * needed:
+        return False
+    if spec.delay is not None and law_range(spec.delay)[0] < SHORT * (needed - 1) / 2 - 1:
+        return False
+    rows = math.ceil(min(estimated_subfilters(spec, taps, limit), MAX_SUBFILTERS))
+    longest = max(taps, math.ceil(2 * law_range(spec.delay or 0.0)[1]))
+    return (spec.subfilters or rows) >= SHORT * rows and _work(
+        spec, longest, spec.subfilters or rows
+    ) <= QUICK_SEARCH

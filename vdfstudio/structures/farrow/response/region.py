@@ -124,6 +124,12 @@ class Strip:
         ideal = gain * np.exp(-1j * (omega * offset)) if self._has_phase else gain + 0j
         return RegionPoints(omega, position, weight, ideal, np.array(unit.measure if unit else MODULUS))
 
+    def at_frequency(self, omega: float, across: Array) -> RegionPoints:
+        """Flat points at one frequency, for those of the positions at which the band holds it."""
+        low, high = (self.at(np.array([end]), across).omega + 0 * across for end in (0.0, 1.0))
+        inside = (low <= omega) & (omega <= high) & (low < high)
+        return RegionPoints.join([self.at((omega - low[inside]) / (high - low)[inside], across[inside])])
+
     def grid_counts(self, density: float) -> tuple[int, int]:
         """Sizes of cosine grids, along the band and in δ, with `density` points to a ripple of the error."""
         along = math.ceil(density * (self._phase_along / 4 + 3)) + 1
