@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -106,6 +106,7 @@ class Datapath:
     `folded_stages` is the same filter in a form that suits shared multipliers, where there is a better one.
     `inputs` are taken together, each from −1 to 1. A datapath that `holds` has one stage and no feedback, and
     its delay lines keep a sample only where they are told to. A resampler's has its `conversion`, f_out / f_in.
+    `detuned_metrics` measures the errors that the filter has when its variable is off by up to some amount.
     """
 
     stages: tuple[Stage, ...]
@@ -117,6 +118,7 @@ class Datapath:
     inputs: tuple[str, ...] = (INPUT,)
     holds: bool = False
     conversion: float | None = None
+    detuned_metrics: Callable[[float], Mapping[str, float]] | None = None
 
     @property
     def output(self) -> Stage:

@@ -40,10 +40,11 @@ MEASURED_SAMPLES = 2000  # over all tunings, which fixes a noise power to about 
 
 
 class Accuracy(NamedTuple):
-    """The model against the discrete filter in floating point. `peak_error` is in LSBs of the output."""
+    """The model against the discrete filter in floating point. The errors are in LSBs of the output."""
 
     snr_db: float
     peak_error: float
+    rms_error: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +131,11 @@ class Core:
         """Measured on full-scale white noise. Infinite where the core is exact."""
         return self.accuracy.snr_db
 
+    @property
+    def rms_error(self) -> float:
+        """The rounding noise in LSBs, measured in the same way."""
+        return self.accuracy.rms_error
+
     def add_to(
         self, module: Module, valid: Value, data: Sequence[Signal], tune: Signal | None, move: Value = HIGH
     ) -> EngineOutput:
@@ -177,4 +183,4 @@ class Core:
             errors.append(self.run_codes(data, np.full(length, code))[settled:] - wanted[-1])
         signal, noise = float(np.sum(np.square(wanted))), float(np.sum(np.square(errors)))
         snr_db = decibels(math.sqrt(signal / noise)) if signal and noise else math.inf
-        return Accuracy(snr_db, float(np.abs(errors).max()))
+        return Accuracy(snr_db, float(np.abs(errors).max()), math.sqrt(noise / np.size(errors)))

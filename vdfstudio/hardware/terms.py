@@ -50,4 +50,4 @@ def row_terms(stage: Stage, power: int, fraction_bits: int, taps: Container[tupl
             first, second = group.pop(0), group.pop()
             terms.append(first._replace(second=second.first, subtracts=first.codes != second.codes))
         terms += group
-    return terms
+    return sorted(terms, key=lambda term: term.first)

@@ -23,6 +23,7 @@ from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.backends.rtl import rtl_files
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
+from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
 from vdfstudio.workflow.summary import delay_text, metric_lines
 from vdfstudio.workflow.tune_step import TuneStep, tune_step
 
@@ -120,6 +121,11 @@ def core_facts(core: Core, step: TuneStep | None = None) -> tuple[Fact, ...]:
             "It has the fewest integer bits that hold the worst case.",
         ),
     )
+
+
+def core_verdict(design: Design) -> CoreVerdict | None:
+    """Whether the core meets the spec. None without a discrete filter, or with no limit on an error."""
+    return None if design.discrete is None else judge_core(design, build_core(design))
 
 
 def _about(design: Design, datapath: Datapath, tune: TuneFormat | None = None) -> list[str]:

@@ -31,6 +31,8 @@ def literal(number: int, shape: Shape) -> str:
 
 def expression(value: Value) -> str:
     match value:
+        case Inverse(source=Operation(symbol="==") as equality):
+            return f"{_operand(equality.first)} != {_operand(equality.second)}"
         case Signal():
             return value.name
         case Constant():
@@ -47,11 +49,7 @@ def expression(value: Value) -> str:
         case Product():
             return f"{_with_sign(value.first)} * {_with_sign(value.second)}"
         case Inverse():
-            return (
-                f"!{_operand(value.source)}"
-                if value.source.operands == ()
-                else f"!({expression(value.source)})"
-            )
+            return f"{'!' if value.shape == BIT else '~'}{_operand(value.source)}"
         case Mux():
             return f"{_operand(value.condition)} ? {_operand(value.chosen)} : {_operand(value.otherwise)}"
         case Concatenation():
@@ -60,12 +58,20 @@ def expression(value: Value) -> str:
 
 
 def _operand(value: Value) -> str:
-    return f"({expression(value)})" if isinstance(value, Operation | Mux) else expression(value)
+    return (
+        f"({expression(value)})"
+        if value.operands and not isinstance(value, Word | Concatenation) and not _is_negation(value)
+        else expression(value)
+    )
+
+
+def _is_negation(value: Value) -> bool:
+    return isinstance(value, Inverse) and isinstance(value.source, Signal | Slice)
 
 
 def _with_sign(value: Value) -> str:
-    """Verilog takes any slice for unsigned, and a whole signal for what it was declared."""
-    if isinstance(value, Signal | Constant):
+    """Verilog takes any slice for unsigned, and would widen a negative constant before it negates it."""
+    if isinstance(value, Signal) or (isinstance(value, Constant) and value.number >= 0):
         return expression(value)
     return f"${'signed' if value.shape.kind == 'signed' else 'unsigned'}({expression(value)})"
 

@@ -23,7 +23,7 @@ TREE_LEVELS = {"none": 3, "balanced": 3, "full": 1, "dsp": 1}  # of adders betwe
 
 
 class Assembly:
-    """Raises `TooSlowError` where the sharing does not keep up. Every input of `given` is taken."""
+    """Raises `TooSlowError` where the sharing does not keep up."""
 
     def __init__(
         self,
@@ -33,13 +33,15 @@ class Assembly:
         plan: Plan,
         spec: HardwareSpec,
         sharing: Sharing,
+        spacing: int,
     ) -> None:
         self.module, self.plan, self.spec, self.sharing = module, plan, spec, sharing
-        self.timeline = Timeline(module, given.valid, spec.clocks_per_sample)
+        self.timeline = Timeline(module, given.valid, spec.clocks_per_sample, spacing)
         self._nodes = {node.name: node for node in plan.netlist}
         self._arithmetic = Arithmetic(module, plan.netlist, {})
         self._inputs = {name: Timed.once(x, 0) for name, x in zip(datapath.inputs, given.data, strict=True)}
         self._tune, self._move = Timed.once(given.tune or LOW, 0), Timed.once(given.move, 0)
+        self._cuts: dict[Value, Value] = {}
         self._stores: list[Store] = []
         self._jobs: dict[str, list[Job]] = {}
         output = datapath.output
@@ -117,8 +119,11 @@ class Assembly:
             values = [add(f"{name}_level{level}_{n}", _sum(pair, width)) for n, pair in enumerate(pairs)]
             clock += is_clocked
         shift = exponent - row.total.exponent
-        cut_width = row.total.width if row is stage.rows[0] else max(width + shift, 1)
-        return Timed.once(module.wire(f"{name}_cut", values[0].fit(cut_width, shift)), clock)
+        (value,) = values  # the rows of one lane share their wire, so that Horner's rule need not choose
+        cut = value.fit(max(value.width + shift, 1), shift)
+        if cut not in self._cuts:
+            self._cuts[cut] = module.named(f"{value.name if isinstance(value, Signal) else name}_cut", cut)
+        return Timed.once(self._cuts[cut], clock, max(width + shift, 1))
 
     def _horner(self, stage: StagePlan, rows: list[Timed | None], lender: Lane | None) -> Timed:
         total, variable = next(filter(None, rows)), self.plan.variable

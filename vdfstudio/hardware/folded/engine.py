@@ -54,16 +54,12 @@ class FoldedEngine:
         return period if self.spec.interface == "axi-stream" else min(period, self.latency)
 
     def add_to(self, module: Module, given: EngineInput) -> EngineOutput:
-        module.section("Clocks since the last sample")
-        is_ready = module.signal("is_ready", BIT)
-        module.drive(is_ready, module.counter("elapsed", self.spacing, given.valid | ~is_ready).equals(0))
-        taken = given._replace(valid=module.wire("at_clock0", given.valid & is_ready))
-        assembly = Assembly(module, taken, self.datapath, self.plan, self.spec, self.sharing)
-        return EngineOutput(assembly.valid, assembly.data, is_ready)
+        assembly = Assembly(module, given, self.datapath, self.plan, self.spec, self.sharing, self.spacing)
+        return EngineOutput(assembly.valid, assembly.data, assembly.timeline.is_ready)
 
 
 def _rehearsed(datapath: Datapath, plan: Plan, spec: HardwareSpec, sharing: Sharing) -> Schedule:
     module = Module()
     data = [module.input(name, signed(spec.input_bits)) for name in datapath.inputs]
     given = EngineInput(module.input("valid", BIT), data, module.input("tune", signed(spec.tune_bits)), HIGH)
-    return Assembly(module, given, datapath, plan, spec, sharing).schedule
+    return Assembly(module, given, datapath, plan, spec, sharing, spec.clocks_per_sample).schedule

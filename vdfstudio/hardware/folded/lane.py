@@ -14,7 +14,18 @@ from vdfstudio.hardware.folded.history import History, Port
 from vdfstudio.hardware.folded.program import Program
 from vdfstudio.hardware.folded.timeline import Timed
 from vdfstudio.hardware.rtl.module import word
-from vdfstudio.hardware.rtl.values import BIT, Signal, Value, concatenate, index_shape, mux, signed, unsigned
+from vdfstudio.hardware.rtl.values import (
+    BIT,
+    HIGH,
+    Constant,
+    Signal,
+    Value,
+    concatenate,
+    index_shape,
+    mux,
+    signed,
+    unsigned,
+)
 from vdfstudio.hardware.terms import Term
 
 PRODUCT_LATENCY = 2  # clocks from a multiplier's operands to its product, where it has its registers
@@ -70,7 +81,7 @@ class Lane:
 
     def result(self, run: Run) -> Timed:
         lag = (PRODUCT_LATENCY + 1) * self.has_registers
-        return Timed.once(self.sum, self.first_clock + run.first_step + run.steps - 1 + lag)
+        return Timed.once(self.sum, self.first_clock + run.first_step + run.steps - 1 + lag, run.width)
 
     def is_free(self, clock: int) -> bool:
         """Whether the multiplier can take other operands then."""
@@ -131,11 +142,16 @@ class Lane:
         if not any(second_port):
             return first
         second = self.history.read("second", second_port, program)
-        first = first.fit(max(first.width, second.width) + 1)
+        first, second = (value.fit(max(first.width, second.width) + 1) for value in (first, second))
         usual = next(term.subtracts for term in terms if term.second)
         signs = [term.subtracts if term.second else usual for term in terms]
         subtracts = self._in_step("subtracts", program.field("subtracts", BIT, signs))
-        return self.module.wire(f"{self.name}_pair", mux(subtracts, first - second, first + second))
+        if isinstance(subtracts, Constant):
+            return self.module.wire(f"{self.name}_pair", first - second if subtracts.number else first + second)
+        # One adder does both: a − b = a + ~b + 1, and the 1 is the carry from an extra low bit.
+        total = concatenate(first, HIGH) + concatenate(mux(subtracts, ~second, second), subtracts)
+        total = self.module.wire(f"{self.name}_pair_with_carry", total)
+        return self.module.wire(f"{self.name}_pair", total.fit(first.shape, -1))
 
     def _coefficient(self, program: Program, terms: list[Term]) -> Value:
         codes = [code for term in terms for code in term.codes]

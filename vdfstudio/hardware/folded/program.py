@@ -28,12 +28,15 @@ class Program:
         return not self._fields
 
     def close(self, step: Signal, notes: Sequence[str]) -> None:
+        """The ROM has a word for every value of `step`, which may count on when the work is done."""
         words, offsets, width = [0] * len(notes), [], 0
         for signal, numbers in self._fields.items():
             words = [word | n % (1 << signal.width) << width for word, n in zip(words, numbers, strict=True)]
             offsets.append(width)
             width += signal.width
-        rom = self.module.rom(f"{self.name}_program", Shape("vector", width), words, notes)
+        idle = (1 << step.width) - len(words)
+        shape = Shape("vector", width)
+        rom = self.module.rom(f"{self.name}_program", shape, words + [0] * idle, [*notes, *["done"] * idle])
         instruction = self.module.read(f"{self.name}_instruction", rom, step)
         for signal, offset in zip(self._fields, offsets, strict=True):
             self.module.drive(signal, instruction.fit(signal.shape, -offset))

@@ -16,15 +16,19 @@ MAX_SHIFT = 6  # clocks that flip-flops in a row bridge; a longer wait takes a c
 
 
 class Timed(NamedTuple):
-    """A signal or constant that has a sample's value from clock `first` to clock `last`."""
+    """A signal or constant that has a sample's value from clock `first` to clock `last`.
+
+    `bits` hold that value, where the signal is wider because it serves others too.
+    """
 
     value: Value
     first: int
     last: int
+    bits: int | None = None
 
     @classmethod
-    def once(cls, value: Value, clock: int) -> Timed:
-        return cls(value, clock, clock)
+    def once(cls, value: Value, clock: int, bits: int | None = None) -> Timed:
+        return cls(value, clock, clock, bits)
 
 
 class _Counter(NamedTuple):
@@ -36,11 +40,20 @@ class _Counter(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, module: Module, arrival: Value, period: int) -> None:
+    """It takes a `valid` sample that comes `spacing` clocks or more after the last, and ignores any other.
+
+    `spacing` is less than `period` only where all of a sample's work is done by then.
+    """
+
+    def __init__(self, module: Module, valid: Value, period: int, spacing: int) -> None:
         self.module, self.period = module, period
-        self._pulses = {0: arrival}
-        self._counters: list[_Counter] = []
-        self._late_steps: dict[Signal, Signal] = {}
+        module.section("Clocks since the last sample")
+        self.is_ready = module.signal("is_ready", BIT)
+        step = module.counter("step", spacing, valid | ~self.is_ready)
+        module.drive(self.is_ready, step.equals(0))
+        self._pulses: dict[int, Value] = {0: module.wire("at_clock0", valid & self.is_ready)}
+        self._counters = [_Counter(step, 0, spacing)]
+        self._steps: dict[tuple[int, int, bool], Signal] = {}
         self._held: dict[Timed, Timed] = {}
 
     def pulse(self, clock: int) -> Value:
@@ -50,19 +63,27 @@ class Timeline:
         return self._pulses[clock]
 
     def step(self, start: int, length: int, is_late: bool = False) -> Signal:
-        """Counts from 0 at clock `start`, or a clock after where it `is_late`, up to `length` − 1."""
-        found = [counter.step for counter in self._counters if counter[1:] == (start, length)]
-        step = found[0] if found else self._count(start, length).step
-        if is_late and step not in self._late_steps:
-            self._late_steps[step] = self.module.register(f"{step.name}_late", step)
-        return self._late_steps[step] if is_late else step
+        """Counts from 0 at clock `start`, or a clock after where it `is_late`, for `length` clocks or more."""
+        if (key := (start, length, is_late)) not in self._steps:
+            found = (
+                counter for counter in self._counters if counter.start == start and counter.length >= length
+            )
+            step = (next(found, None) or self._count(start, length)).step
+            low_bits = step.fit(index_shape(length))
+            if is_late:
+                step = self.module.register(f"{step.name}_late", low_bits)
+            elif low_bits != step:
+                step = self.module.wire(f"{step.name}_low", low_bits)
+            self._steps[key] = step
+        return self._steps[key]
 
     def at(self, timed: Timed, clock: int) -> Value:
         """The value at a clock from its first on, through as many holding registers as that takes."""
         while clock > timed.last and isinstance(timed.value, Signal):
             if timed not in self._held:
                 name = f"{timed.value.name.partition('_held')[0]}_held{timed.last}"
-                register = self.module.register(name, timed.value, self.pulse(timed.last))
+                value = timed.value.fit(min(timed.bits or timed.value.width, timed.value.width))
+                register = self.module.register(name, value, self.pulse(timed.last))
                 self._held[timed] = Timed(register, timed.last + 1, timed.last + self.period)
             timed = self._held[timed]
         return timed.value
@@ -102,7 +123,7 @@ class Timeline:
 
     def _count(self, start: int, length: int) -> _Counter:
         begins = self.pulse(start)
-        step = self.module.signal(f"step_from{start}" if start else "step", index_shape(length))
+        step = self.module.signal(f"step_from{start}", index_shape(length))
         self.module.clock(step, successor(step, length), begins | ~step.equals(0), reset=True)
         self._counters.append(_Counter(step, start, length))
         return self._counters[-1]

@@ -35,7 +35,7 @@ def index_shape(count: int) -> Shape:
 
 @dataclass(frozen=True)
 class Value:
-    """`+`, `-` and `*` take words, and `&`, `|` and `~` take bits."""
+    """`+`, `-` and `*` take words, `&` and `|` take bits, and `~` takes either."""
 
     shape: Shape
 
@@ -92,7 +92,9 @@ class Value:
         return other | self if isinstance(other, Constant) else Operation(BIT, "|", self, other)
 
     def __invert__(self) -> Value:
-        return Constant(BIT, 1 - self.number) if isinstance(self, Constant) else Inverse(BIT, self)
+        if isinstance(self, Constant):
+            return Constant(self.shape, ~self.number)._fitted(self.shape, 0)
+        return self.source if isinstance(self, Inverse) else Inverse(self.shape, self)
 
 
 @dataclass(frozen=True)

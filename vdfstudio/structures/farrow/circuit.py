@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+
 import numpy as np
 
 from vdfstudio.core.datapath import INPUT, CircuitAdvice, Datapath, DelayLine, DelaySweep, Stage
+from vdfstudio.core.tolerances import ATTENUATION
 from vdfstudio.structures.farrow.filter import FarrowFilter
+from vdfstudio.structures.farrow.metrics import measure_farrow
 from vdfstudio.structures.farrow.spec import FarrowSpec
 
 DELAY_TOLERANCE = 1e-9  # samples
@@ -21,7 +26,25 @@ def farrow_datapath(spec: FarrowSpec, filter: FarrowFilter) -> Datapath:
         return Datapath(stages)
     ends = float(spec.variable_at(0.0)), float(spec.variable_at(1.0))
     advice = RAW_ADVICE if spec.variable == "raw" else CircuitAdvice()
-    return Datapath(stages, ends, sweep=_delay_sweep(spec, filter.taps), advice=advice)
+    return Datapath(
+        stages,
+        ends,
+        sweep=_delay_sweep(spec, filter.taps),
+        advice=advice,
+        detuned_metrics=partial(_detuned, spec, filter),
+    )
+
+
+def _detuned(spec: FarrowSpec, filter: FarrowFilter, offset: float) -> dict[str, float]:
+    """The worse of each metric, with the polynomials re-expanded about u + offset and about u − offset."""
+    powers, measured = np.arange(filter.subfilters), []
+    binomials = np.array([[math.comb(old, new) for old in powers] for new in powers])
+    for shift in (filter.segments * offset, -filter.segments * offset):
+        pieces = binomials * shift ** np.maximum(powers - powers[:, None], 0) @ filter.pieces
+        measured.append(measure_farrow(spec, filter.with_rows(list(np.vstack(list(pieces))))))
+    # The gain stays within its limit, since every code of the variable is within its range.
+    errors = measured[0].keys() - {"peak_gain"}
+    return {key: (min if key.endswith(ATTENUATION.key) else max)(m[key] for m in measured) for key in errors}
 
 
 def _delay_sweep(spec: FarrowSpec, taps: int) -> DelaySweep | None:
