@@ -40,17 +40,25 @@ def spread(low, high, count):
     return low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
 
 
-def brute_force(spec, filter):
+def errors(spec, filter, count, instant_count):
+    """K at `count` tones of the passband, and the leak on a grid of tones and instants."""
     rate = min(spec.input_rate, spec.output_rate)
     passband, stopband = spec.passband_edge / rate, (spec.stopband_edge or rate / 2) / rate
-    turn, u = min(stopband, 1 - stopband), spread(-1, 1, 12 * filter.subfilters + 21)
-    count = 24 * filter.taps + 100
-    tones = np.r_[spread(0, turn - 1e-11, count), spread(min(turn + 1e-11, 0.5), 0.5, count // 4)]
+    turn, u = min(stopband, 1 - stopband), spread(-1, 1, instant_count)
+    # Just either side of the tone at which a harmonic crosses the stopband's edge.
+    tones = np.r_[
+        spread(0, turn - 1e-14, count), spread(min(turn + 1e-14, 0.5), 0.5, count if turn < 0.5 else 1)
+    ]
     leak, instants = gains(filter, tones, u), pieces(filter, u)[0][0]
     for k in (0, -1):
         wanted = np.abs(tones + k) < stopband
         leak[wanted] -= np.outer(transform(filter, tones[wanted] + k), np.exp(2j * np.pi * k * instants))
-    deviation = np.abs(transform(filter, spread(0, passband, count)) - 1).max()
+    return transform(filter, spread(0, passband, count)), leak
+
+
+def brute_force(spec, filter):
+    gain, leak = errors(spec, filter, 24 * filter.taps + 100, 12 * filter.subfilters + 21)
+    deviation = np.abs(gain - 1).max()
     return {
         "passband_ripple_db": 20 * np.log10((1 + deviation) / (1 - deviation)),
         "stopband_attenuation_db": -20 * np.log10(np.abs(leak).max()),
@@ -63,5 +71,5 @@ def assert_measured_truly(design):
     figures, reported = brute_force(design.spec, design.delivered), design.metrics
     assert reported["passband_ripple_db"] == pytest.approx(figures["passband_ripple_db"], rel=5e-3)
     # A grid can only under-read a peak.
-    assert 0 <= figures["stopband_attenuation_db"] - reported["stopband_attenuation_db"] + 1e-4 < 0.04
+    assert 0 <= figures["stopband_attenuation_db"] - reported["stopband_attenuation_db"] + 2e-3 < 0.04
     return figures

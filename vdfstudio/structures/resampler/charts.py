@@ -17,7 +17,8 @@ from vdfstudio.structures.resampler.response.tone import tone_control, tone_line
 from vdfstudio.structures.resampler.spec import SHOWN_RATES, ResamplerSpec
 
 POINTS_PER_LOBE, MIN_POINTS, MAX_POINTS = 8, 256, 8192
-DEPTH_DB = 30  # shown below the limit on the leak
+DEPTH_DB = 40  # shown below the limit on the leak
+LEAK_DEPTH_DB = 20  # the leak keeps near its limit
 POINTS_PER_PIECE = 16
 
 
@@ -25,14 +26,14 @@ def magnitude_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
     frequency = np.union1d(_frequencies(filter, SHOWN_RATES), spec.edges)
     gain = decibels(filter.spectrum(frequency))
     mask = mask_curve([(2 * spec.edges[1], 2 * SHOWN_RATES, -spec.attenuation_db)])
-    control = tone_control(spec)
+    control, axis = tone_control(spec), _level_axis(spec, extent([gain])[1])
 
     def moving(position: float) -> tuple[Curve, ...]:
         lines = tone_lines(spec, filter, control.value_at(position))
-        return _tone_and_images(lines.frequency / spec.nyquist, decibels(lines.gain))
+        return _tone_and_images(lines.frequency / spec.nyquist, lines.gain, axis)
 
-    axes = frequency_axis(0, 2 * SHOWN_RATES), _level_axis(spec, extent([gain])[1])
-    return Chart("Response", *axes, (Curve(2 * frequency, gain), mask), moving, shows_bands=True)
+    fixed = Curve(2 * frequency, gain), mask
+    return Chart("Response", frequency_axis(0, 2 * SHOWN_RATES), axis, fixed, moving, shows_bands=True)
 
 
 def passband_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
@@ -51,7 +52,7 @@ def output_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
 
     def moving(position: float) -> tuple[Curve, ...]:
         lines = tone_lines(spec, filter, control.value_at(position))
-        dots = _tone_and_images(lines.heard_at / spec.nyquist, decibels(lines.gain))
+        dots = _tone_and_images(lines.heard_at / spec.nyquist, lines.gain, axis)
         return (*(_stalks(curve, axis.low) for curve in dots), *dots)
 
     mask = mask_curve([(0, top, -spec.attenuation_db)])
@@ -73,7 +74,9 @@ def leak_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
 
     fixed = Curve(2 * tones, level), mask_curve([(0, 1, -spec.attenuation_db)])
     across = replace(frequency_axis(), label="Tone, or its alias")
-    return Chart("Leak at the worst instant", across, decibel_axis("dB", low - DEPTH_DB, high), fixed, moving)
+    return Chart(
+        "Leak at the worst instant", across, decibel_axis("dB", low - LEAK_DEPTH_DB, high), fixed, moving
+    )
 
 
 def kernel_chart(spec: ResamplerSpec, filter: ResamplerFilter) -> Chart:
@@ -93,16 +96,18 @@ def _level_axis(spec: ResamplerSpec, top: float) -> Axis:
     return replace(decibel_axis("dB", -spec.attenuation_db - DEPTH_DB, max(top, 0.0)), is_gain=True)
 
 
-def _tone_and_images(frequency: Array, level: Array) -> tuple[Curve, Curve]:
+def _tone_and_images(frequency: Array, gain: Array, axis: Axis) -> tuple[Curve, Curve]:
+    """A tone that is too weak for the axis rests on its floor, so that it can still be followed."""
+    level = decibels(gain)
     return (
-        Curve(frequency[:1], level[:1], "dots", "tone", tone=1),
-        Curve(frequency[1:], level[1:], "dots", "images", tone=2),
+        Curve(frequency[:1], np.maximum(level[:1], axis.low), "dots", "tone", tone=1),
+        Curve(frequency[1:], np.where(level > axis.low, level, np.nan)[1:], "dots", "images", tone=2),
     )
 
 
 def _stalks(dots: Curve, floor: float) -> Curve:
     """A line up from the floor to each dot."""
-    heights = np.c_[np.full(len(dots.y), floor), np.maximum(dots.y, floor), np.full(len(dots.y), np.nan)]
+    heights = np.c_[np.full(len(dots.y), floor), dots.y, np.full(len(dots.y), np.nan)]
     return Curve(np.repeat(dots.x, 3), heights.ravel(), tone=dots.tone)
 
 

@@ -30,6 +30,8 @@ from vdfstudio.structures.resampler.sweeps import ResamplerSweeps
 class ResamplerStructure(Structure[ResamplerSpec, ResamplerFilter]):
     name = "resampler"
     title = "Resampler"
+    needs_tune = False
+    delay_unit = "samples at the lower rate"
     spec_type = ResamplerSpec
     filter_type = ResamplerFilter
     discrete_type = PolynomialDiscreteSpec

@@ -15,7 +15,7 @@ from vdfstudio.structures.resampler.spec import MAX_DESIGNED_TAPS, ResamplerSpec
 class ResamplerSweeps(SweepProfile[ResamplerSpec, ResamplerFilter]):
     length = Dimension("Taps", "{} taps", MAX_DESIGNED_TAPS, step=2)
     depth = Dimension("Subfilters", "{} subfilters", MAX_SUBFILTERS)
-    criteria: ClassVar[Mapping[str, str]] = {RELATIVE_ERROR.key: "minimax"}
+    criteria: ClassVar[Mapping[str, str | None]] = {RELATIVE_ERROR.key: None}
     can_prune = True
 
     def size(self, filter: ResamplerFilter) -> tuple[int, int]:

@@ -22,12 +22,12 @@ from numpy.polynomial import chebyshev
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.peaks import Peaks, refined_peaks
 from vdfstudio.numerics.quadrature import cosine_grid, gauss_nodes, nodes_for_phase
+from vdfstudio.polynomial.fit import NEAR_TOP
 from vdfstudio.structures.resampler.filter import ResamplerFilter
 
 MAX_TAP = 1e100  # keeps the metrics of an absurd imported filter finite
 GRID_DENSITY = 4.0  # points to a ripple: the grid then reads every peak to within about 15 %
 FINE_DENSITY = 8.0  # separates the second, shallow hump that an optimal complex error can have on one ripple
-NEAR_TOP = 0.8  # a grid maximum under this share of the highest cannot be the true peak
 BLOCK_ENTRIES = 1 << 18  # tones × taps, evaluated at once
 SPARE_RIPPLES = 3  # beyond those that the taps or the degree explain
 

@@ -9,8 +9,9 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.control import Control
 from vdfstudio.structures.resampler.filter import ResamplerFilter
-from vdfstudio.structures.resampler.spec import SHOWN_RATES, ResamplerSpec
+from vdfstudio.structures.resampler.spec import ResamplerSpec
 
+HIGHEST_TONE = 1.5  # times the lower rate: past all the tones that alias once, which are the worst
 IMAGE_PAIRS = 8  # the later ones fall by about 20 dB a decade
 
 
@@ -23,8 +24,8 @@ class ToneLines(NamedTuple):
 
 
 def tone_control(spec: ResamplerSpec) -> Control:
-    """Over the input's band, as far as the plots reach."""
-    return Control("Tone", "Hz", 0.0, min(spec.input_rate / 2, SHOWN_RATES * spec.lower_rate), is_tuning=False)
+    """Over the input's band, as far as is of interest."""
+    return Control("Tone", "Hz", 0.0, min(spec.input_rate / 2, HIGHEST_TONE * spec.lower_rate), is_tuning=False)
 
 
 def tone_lines(spec: ResamplerSpec, filter: ResamplerFilter, tone: float) -> ToneLines:

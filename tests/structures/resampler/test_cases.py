@@ -1,0 +1,15 @@
+"""The target cases: each `# expect:` line holds for the kernel as an independent measure reads it."""
+
+import pytest
+
+from tests.expectations import cases_in, unmet
+from tests.structures.resampler.reference import assert_measured_truly
+from vdfstudio import design, load_spec
+
+
+@pytest.mark.parametrize("case", cases_in("resampler"), ids=lambda case: case.stem)
+def test_case_holds(case):
+    result = design(load_spec(case))
+    assert not unmet(case, assert_measured_truly(result))
+    assert result.delivered.is_mirrored
+    assert not result.warnings
