@@ -82,10 +82,11 @@ def test_the_bound_for_a_degree_is_its_chebyshev_term(subfilters):
 
 
 def test_too_few_subfilters_are_named_with_the_count_that_is_needed():
-    with pytest.raises(UnreachableError, match=r"attenuation_db.*at least 4 subfilters") as miss:
+    """2·J₄(0.3π) is −48 dB, which is short of the 50 dB asked for."""
+    with pytest.raises(UnreachableError, match=r"attenuation_db.*at least 5 subfilters") as miss:
         design(small_spec(subfilters=3))
     assert not miss.value.best.meets_spec
-    assert design(small_spec(subfilters=4)).meets_spec
+    assert design(small_spec(subfilters=5)).meets_spec
 
 
 def test_too_few_taps_give_the_best_that_they_reach():
@@ -103,7 +104,7 @@ def test_stop_keeps_the_best_so_far(prune):
         if event.partial is not None and (not prune or "Pruning" in event.message):
             partials.append(event.partial)
 
-    result = design(small_spec(prune=prune), Progress(listen, lambda: bool(partials)))
+    result = design(small_spec(prune=prune), progress=Progress(listen, lambda: bool(partials)))
     assert result.filter == partials[0].filter
     assert result.meets_spec
     assert "Stopped early" in result.notes[-1]

@@ -33,7 +33,7 @@ def test_a_bare_matrix_of_words_is_scaled_and_measured_against_a_spec(tmp_path):
 
 def test_a_project_keeps_it(tmp_path):
     vdfstudio.save_project(tmp_path / "rate.vdf", [quantized()])
-    (back,) = vdfstudio.load_project(tmp_path / "rate.vdf")
+    (back,) = vdfstudio.load_project(tmp_path / "rate.vdf").designs
     assert (back.spec, back.discrete, back.metrics) == (
         quantized().spec,
         quantized().discrete,
@@ -43,7 +43,7 @@ def test_a_project_keeps_it(tmp_path):
 
 def test_a_sweep_of_sizes_falls_with_the_taps():
     base = vdfstudio.design(small_spec())
-    result = vdfstudio.sweep(base, "size", values=[6, 8, 10], series=[5], jobs=1)
+    result = vdfstudio.sweep(base, "size", values=[6, 8, 10], series=[5])
     errors = [point.y for point in result.points]
     assert len(errors) == 3 and errors == sorted(errors, reverse=True)
 
