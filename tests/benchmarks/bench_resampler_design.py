@@ -62,7 +62,7 @@ def other_specs(page):
 def run(page):
     page.text(
         "Times are CPU seconds on one thread, with the search for the size and the measurement. A baseline is "
-        f"a plain cvxpy script for a Farrow filter of 21 × 5, which took {baseline_seconds():.1f} s in this run. "
+        f"a plain cvxpy script for a Farrow filter of 21 × 5, which took {baseline_seconds():.1f} s here. "
         "Sizes are taps × subfilters. The bound is an error that no kernel of that size can beat."
     )
     target_cases(page)
