@@ -157,6 +157,7 @@ def test_a_typed_rate_offers_a_resampler_that_converts_the_file(qtbot, workspace
     assert not panel.offer.isVisible()
     qtbot.keyClicks(panel.controls.rate, "44.1k")
     assert panel.offer.text.text().startswith("96 kHz to 44.1 kHz") and panel.offer.button.isVisible()
+    assert not panel.save.isEnabled()  # the delay would not convert
     panel.offer.button.click()
     qtbot.waitUntil(lambda: len(workspace.entries) == 2, timeout=PATIENCE)
     settle(qtbot, panel)

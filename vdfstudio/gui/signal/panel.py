@@ -113,7 +113,6 @@ class SignalPanel(QWidget):
                 self.outcome.show_text("")
             self._asked = wanted
             self.worker.submit(preview_job, wanted)
-        self._show_save_button()
         self._show_offer()
 
     def _show_offer(self) -> None:
@@ -125,6 +124,7 @@ class SignalPanel(QWidget):
             if design and rate and target and source == self.controls.chosen_source and rate != target:
                 rates = None if suits(design, rate, target) else (rate, target)
         self.offer.offer(rates)
+        self._show_save_button()
 
     def _on_preview(self, preview: Preview) -> None:
         self.preview = preview
@@ -149,7 +149,9 @@ class SignalPanel(QWidget):
             view.show_layers([], None)
 
     def _show_save_button(self) -> None:
-        can_save = self.preview is not None and not self._workspace.is_stale
+        # Any design but a resampler would write the old rate, though a new one is typed.
+        awaits_offer = not self.offer.isHidden() and self._asked is not None and not self._asked.output_rate
+        can_save = self.preview is not None and not self._workspace.is_stale and not awaits_offer
         self.save.setEnabled(self.saver.is_busy or can_save)
         if not self.saver.is_busy:
             self.save.setText(SAVE)
