@@ -64,10 +64,10 @@ def run(page):
     attenuation = design.metrics["stopband_attenuation_db"]
     page.text(
         f"One design serves both conversions: 0.02 dB to 20 kHz and 135 dB from 22.05 kHz. It has "
-        f"{design.filter.size}, and reports {attenuation:.1f} dB. Ripple and spur are measured by FFT on {TONES} "
-        "tones up to the input's Nyquist frequency. Speed is in millions of input samples for each second of CPU "
-        "time, on one channel in one block. The target is three times the speed of `samplerate`, and the aim a "
-        "quarter of `soxr`'s."
+        f"{design.filter.size}, and reports {attenuation:.1f} dB. Ripple and spur are measured by FFT on "
+        f"{TONES} tones up to the input's Nyquist frequency. Speed is in millions of input samples for each "
+        "second of CPU time, on one channel in one block. The target is three times the speed of `samplerate`, "
+        "and the aim a quarter of `soxr`'s."
     )
     for source, target in CONVERSIONS:
         page.heading(f"From {source / 1000:g} to {target / 1000:g} kHz")

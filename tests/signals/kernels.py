@@ -10,7 +10,7 @@ from vdfstudio.workflow.registry import make_spec
 
 SMALL = {
     **{"structure": "resampler", "name": "Converter", "input_rate": 44100, "output_rate": 48000},
-    **{"passband_edge": 12000, "stopband_edge": 30000, "ripple_db": 0.2, "attenuation_db": 55},
+    **{"passband_edge": 12000, "stopband_edge": 30000, "ripple_db": 0.5, "attenuation_db": 47},
     **{"taps": 8, "subfilters": 5},
 }
 

@@ -15,6 +15,7 @@ from vdfstudio.signals.clock import exact_ratio
 
 SIMPLE = [1, 2, 1.5, 160 / 147, 0.5, 2 / 3, 147 / 320, 25 / 1536, 100]
 AWKWARD = [math.pi, 1.000001, 0.999999, 1 / math.e, 0.0123456789]
+FINE = {"taps": 20, "subfilters": 8, "ripple_db": 0.0002, "attenuation_db": 105}
 
 
 def resampled(design, ratio, *blocks):
@@ -72,7 +73,7 @@ def test_a_tiny_change_of_ratio_leaves_no_seam(ratio, before, taps):
 @pytest.mark.parametrize("ratios", [[1, 0.99, 1.01, 0.995], [0.995, 1.01, 1, 0.99], [0.3, 0.301, 0.299, 0.3]])
 def test_a_ramp_shows_that_time_follows_a_changing_ratio(ratios):
     """Each output of a ramp is its own instant, so the steps are 1 / ratio."""
-    design = converter(taps=16, subfilters=7, ripple_db=0.0001, attenuation_db=110)
+    design = converter(**FINE)
     resampler, steps = Resampler(design, ratios[0]), []
     for ratio, block in zip(ratios, np.split(np.arange(-400.0, 400.0), 4), strict=True):
         resampler.ratio = ratio
@@ -94,7 +95,7 @@ def test_a_ratio_that_needs_the_other_form_is_refused(first, later, message):
 @pytest.mark.parametrize(("ratio", "glitch"), [(1.2, 3e-5), (0.9, 0.003), (0.1, 1e-4)])
 def test_a_step_of_one_percent_in_the_ratio_keeps_the_gain(ratio, glitch):
     """Going down, the sum is the trapezoidal rule, which errs by (r₂² − r₁²) κ′ / 12 at a step."""
-    resampler = Resampler(converter(taps=16, subfilters=7, ripple_db=0.0001, attenuation_db=110), ratio)
+    resampler = Resampler(converter(**FINE), ratio)
     resampler.process(np.ones(500))
     resampler.ratio = 1.01 * ratio
     np.testing.assert_allclose(resampler.process(np.ones(500)), 1, atol=glitch)

@@ -271,3 +271,29 @@ def test_a_tuning_with_a_unit_is_the_sliders_value(tmp_path, capsys):
     np.testing.assert_allclose(np.load("out.npy"), expected(NOISE), atol=1e-14)
     assert main(["apply", "in.vdf", "in.npy", "out.npy", "--tune", "5k"]) == 2
     assert "--tune: Delay takes" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("headings", "ending", "rate"),
+    [
+        ("time,volts\ns,V\n", "", 500),
+        ("Time,Channel A\n(ms),(mV)\n\n", "", 500_000),
+        ("Model,Scope\nx-axis,1\nsecond,Volt\n", "", 500),
+        ("Model,Scope\ntime,volts\n", "", 500),
+        ("time,volts,\n", ",", 500),
+        ("time,volts,notes\ns,V,\n", ",", 500),
+    ],
+)
+def test_units_and_an_empty_last_column_leave_the_time_axis_alone(tmp_path, headings, ending, rate):
+    rows = ("0.000,1.0", "0.002,3.0", "0.004,-1.0")
+    (tmp_path / "in.csv").write_text(headings + "".join(f"{row}{ending}\n" for row in rows))
+    for source, target in (("in.csv", "out.csv"), ("out.csv", "out.npy")):
+        written = apply_file(WIRE, source, target)
+        assert (written.channels, written.sample_rate) == (1, rate)
+    assert np.load("out.npy").tolist() == [1, 3, -1]
+
+
+def test_a_bad_cell_is_quoted_as_it_is_in_the_file(tmp_path):
+    (tmp_path / "in.csv").write_text('left,right\n0.5,0.25\n0.75,"2,400.5"\n')
+    with pytest.raises(InputError, match=r"line 3: '2,400\.5'"):
+        apply_file(WIRE, "in.csv", "out.npy")

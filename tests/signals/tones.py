@@ -8,7 +8,7 @@ WINDOW, PADDING = ("kaiser", 24.0), 32
 
 
 def measured_tone(output, frequency):
-    """The gain at `frequency`, in cycles for each output sample, and the largest spur, for an input of amplitude 1.
+    """The gain at `frequency`, in cycles an output sample, and the largest spur, for a tone of amplitude 1.
 
     A real output is that of a real tone. A tone above Nyquist has no place in the output, and so no gain.
     """

@@ -16,6 +16,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.progress import Progress
+from vdfstudio.files.signals.headings import Headings
 from vdfstudio.files.signals.layout import OpenSignal, SignalLayout, TimeColumn
 from vdfstudio.files.tables import DecimalMark, NumberTable, read_numbers
 from vdfstudio.files.text import MEGABYTE, checked_text, csv_cell, encoding_of
@@ -24,10 +25,6 @@ PIECE_CHARACTERS = 1 << 17
 LONGEST_LINE = 4 * MEGABYTE
 PATTERN_LINES = 200  # of the first piece, from which the form of the later ones is told
 STEP_TOLERANCE = 0.25  # of a step: printed times are rounded
-
-_SECONDS = re.compile(r"(?:t|time|seconds?|secs?)[\s_]*(?:[(\[]?(m|u|µ|n)?s(?:ec(?:onds?)?)?[)\]]?)?", re.I)
-_COUNT = re.compile(r"n|k|index|samples?", re.I)
-_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
 
 
 @contextmanager
@@ -60,8 +57,7 @@ def write_csv(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list
     time, written = layout.time, 0
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        if layout.names:
-            writer.writerow(map(csv_cell, ((time.name,) if time else ()) + layout.names))
+        writer.writerows(map(csv_cell, row) for row in layout.headings)
         for block in blocks:
             rows = block.tolist()
             if time is not None:
@@ -72,26 +68,27 @@ def write_csv(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list
 
 
 def _layout(first: NumberTable, frames: int, last_row: Array) -> SignalLayout:
-    columns = first.values.shape[1]
-    if frames == 1 and not first.header:
+    columns, headings = first.values.shape[1], Headings.of(first.headings)
+    if frames == 1 and not headings.names:
         return SignalLayout(columns, 1)  # one row of samples
-    if (time := _time_column(first, frames, float(last_row[0]))) is None:
-        return SignalLayout(frames, columns, names=first.header)
-    seconds = _SECONDS.fullmatch(time.name)
-    rate = float(f"{1 / (time.step * _PREFIXES[(seconds[1] or '').lower()]):.6g}") if seconds else None
-    return SignalLayout(frames, columns - 1, rate, names=first.header[1:], time=time)
+    rows = tuple(row for row in (headings.names, headings.units) if row)
+    if (time := _time_column(headings, first.values[:, 0], frames, float(last_row[0]))) is None:
+        return SignalLayout(frames, columns, headings=rows)
+    rate = float(f"{1 / (time.step * headings.seconds):.6g}") if headings.seconds else None
+    return SignalLayout(frames, columns - 1, rate, headings=rows, time=time)
 
 
-def _time_column(first: NumberTable, frames: int, end: float) -> TimeColumn | None:
+def _time_column(headings: Headings, values: Array, frames: int, end: float) -> TimeColumn | None:
     """A first column that is named like time or a count, and rises in equal steps."""
-    name, values = first.header[0] if len(first.header) > 1 else "", first.values[:, 0]
-    if frames < 2 or not (_SECONDS.fullmatch(name) or _COUNT.fullmatch(name)):
+    if frames < 2 or not headings.may_be_axis:
         return None
     step = (end - values[0]) / (frames - 1)
     if step > 0 and np.abs(values - values[0] - step * np.arange(len(values))).max() <= STEP_TOLERANCE * step:
-        return TimeColumn(name, float(values[0]), float(step))
-    if _SECONDS.fullmatch(name):
-        raise InputError(f"the column '{name}' does not rise in equal steps; remove it, or resample the data")
+        return TimeColumn(float(values[0]), float(step))
+    if headings.seconds:
+        raise InputError(
+            f"the column '{headings.names[0]}' does not rise in equal steps; remove it, or resample the data"
+        )
     return None
 
 

@@ -15,7 +15,6 @@ SAMPLE_FORMATS = ("8", "16", "24", "32", "float", "double")
 class TimeColumn:
     """A table's first column, where it counts time or samples rather than holds a channel."""
 
-    name: str
     start: float
     step: float
 
@@ -30,7 +29,7 @@ class SignalLayout:
     sample_format: str | None = None  # one of SAMPLE_FORMATS, where the file has a preference
     is_complex: bool = False
     is_matrix: bool = False  # an array of two dimensions keeps them, even with one channel
-    names: tuple[str, ...] = ()
+    headings: tuple[tuple[str, ...], ...] = ()  # a table's row of names and of units, with the time column's
     time: TimeColumn | None = None
     speaker_mask: int | None = None  # a WAV file's dwChannelMask
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from vdfstudio.hardware.rtl.module import Module, word
-from vdfstudio.hardware.rtl.values import BIT, Shape, Signal, Value, index_shape, signed, unsigned
+from vdfstudio.hardware.interfaces.queue import Queue
+from vdfstudio.hardware.rtl.module import Module
+from vdfstudio.hardware.rtl.values import BIT, Shape, Signal, Value, index_shape, signed
 
 QUEUE_LATENCY = 1  # clocks from `deliver` to m_axis_tvalid
 
@@ -61,22 +62,18 @@ def output_queue(module: Module, depth: int, reserve: Value, last: Value, delive
     order. `depth` is a power of two.
     """
     module.section("AXI4-Stream output queue")
-    place = index_shape(depth)
     valid, passed = module.signal("has_result", BIT), module.signal("passed", BIT)
-    # One more bit than the address tells a full queue from an empty one.
-    reserved, filled, sent = (
-        module.counter(f"queue_{name}", 2 * depth, enable)
-        for name, enable in (("reserved", reserve), ("filled", deliver), ("sent", passed))
-    )
-    results, marks = module.ram("queue_data", data.shape, depth), module.ram("queue_last", BIT, depth)
-    module.write(marks, reserved.fit(place), last, reserve)
-    module.write(results, filled.fit(place), data, deliver)
-    result = module.wire("result", word(results, sent.fit(place)))
-    module.drive(valid, ~filled.equals(sent) & ~module.reset)
+    queue = Queue.add(module, "queue", depth, reserve, deliver, passed)
+    result, mark = queue.store("data", data), queue.mark("last", last)
+    module.drive(valid, queue.has_data & ~module.reset)
+    module.drive(passed, valid & stream_output(module, valid, result, mark))
+    return module.wire("has_room", queue.has_room)
+
+
+def stream_output(module: Module, valid: Value, data: Signal, last: Value) -> Signal:
+    """The m_axis ports. Returns m_axis_tready."""
     module.output("m_axis_tvalid", valid)
-    module.drive(passed, valid & module.input("m_axis_tready", BIT))
-    module.output("m_axis_tdata", result.fit(Shape("vector", whole_bytes(data.width))))
-    module.output("m_axis_tlast", word(marks, sent.fit(place)))
-    address = unsigned(place.width)
-    is_full = reserved.fit(address).equals(sent.fit(address)) & ~reserved.equals(sent)
-    return module.wire("has_room", ~is_full)
+    ready = module.input("m_axis_tready", BIT)
+    module.output("m_axis_tdata", data.fit(Shape("vector", whole_bytes(data.width))))
+    module.output("m_axis_tlast", last)
+    return ready
