@@ -70,8 +70,8 @@ class SweepProfile(ABC, Generic[SpecT, FilterT]):
 
     length: ClassVar[Dimension]
     depth: ClassVar[Dimension]
-    # The criterion that minimises each metric on which a limit can be drawn.
-    criteria: ClassVar[Mapping[str, str]]
+    # The criterion that minimises each metric on which a limit can be drawn; None where there is no choice.
+    criteria: ClassVar[Mapping[str, str | None]]
     baselines: ClassVar[tuple[str, ...]] = ()  # criteria that are swept as they are
     implied_limits: ClassVar[Mapping[str, float]] = {}
     can_prune: ClassVar[bool] = False

@@ -18,6 +18,7 @@ from vdfstudio.numerics.affine import AffineErrors
 from vdfstudio.numerics.factors import triangular_factor
 from vdfstudio.polynomial.fit import Fit, PolynomialT
 
+IDLE_MOVE = 1e-9  # an unknown that moves no coefficient further is one that exact conditions left spare
 ROUND_OFF = 1e-13  # of the largest coefficient: what is left of one that a condition makes 0 or ±1
 
 
@@ -65,11 +66,15 @@ class Frame(Generic[PolynomialT]):
 
         self.centre = self._vector(self._filter)
         self.magnitude = float(np.linalg.norm(self.centre)) or 1.0
-        axes = np.array([self._vector(fit.filter(unit)) - self.centre for unit in np.eye(fit.unknowns)])
-        normals = self._normals(form.exact_rows)
+        # A step of the weight's size moves the coefficients by about 1 or more, well clear of their round-off.
+        steps = fit.rms_weight * np.eye(fit.unknowns)
+        moves = np.array([self._vector(fit.filter(step)) - self.centre for step in steps])
+        is_live = np.abs(moves).max(axis=1) > IDLE_MOVE
+        normals = self._normals(form.exact_rows, len(self.centre) - np.count_nonzero(is_live))
         self.conditions = np.c_[normals, normals @ self.centre]
         # The normals complete the basis, so W is zero along them. Solving for Wᵀ keeps W·M nearest to I.
-        self._to_fit = np.linalg.solve(np.r_[axes, normals], np.eye(len(self.centre), len(axes))).T
+        targets = np.r_[steps[is_live], np.zeros((len(normals), fit.unknowns))]
+        self._to_fit = np.linalg.solve(np.r_[moves[is_live], normals], targets).T
         self.energy = triangular_factor(self.regression(fit.energy.errors(fit.layout)))
 
     @property
@@ -107,10 +112,10 @@ class Frame(Generic[PolynomialT]):
     def _vector(self, filter: PolynomialT) -> Array:
         return (filter.pieces[:, self.rows, self.taps] * self._scale).T.ravel()
 
-    def _normals(self, exact_rows: Array | None) -> Array:
-        """An orthonormal basis of the conditions on c. There are as many as the fit lacks unknowns."""
+    def _normals(self, exact_rows: Array | None, count: int) -> Array:
+        """An orthonormal basis of the `count` independent conditions on c."""
         size = len(self.centre)
-        if size == self.fit.unknowns:
+        if not count:
             return np.zeros((0, size))
         segments, subfilters, length = shape = self._filter.pieces.shape
         whole = [] if exact_rows is None else [exact_rows.reshape(-1, *shape)]
@@ -121,4 +126,4 @@ class Frame(Generic[PolynomialT]):
         rows, mirror = np.concatenate(whole), self._signs * (2 * self.taps != length - 1)
         folded = rows[:, :, self.rows, self.taps] + mirror * rows[:, :, self.rows, -1 - self.taps]
         scaled = (folded / self._scale).transpose(0, 2, 1).reshape(-1, size)
-        return linalg.svd(scaled, full_matrices=False)[2][: size - self.fit.unknowns]
+        return linalg.svd(scaled, full_matrices=False)[2][:count]

@@ -1,16 +1,15 @@
 """From a full matrix that meets a limit to the filter with the fewest non-zero coefficients that does.
 
 Pruning gains most in a frame somewhat larger than the smallest full matrix, and the parity of the length
-matters: in an odd one, the first subfilter of a delay shrinks to its middle tap. So each parity gets a short
-search, and the better one a long search. Last, the pattern is drawn in from the frame's edges, where that costs
-no coefficient: a subfilter costs a multiplier, and a tap costs delay.
+matters: in an odd one, the first subfilter of a delay shrinks to its middle tap. The search is local, so it
+runs in several frames. Last, the best pattern is drawn in from its frame's edges, where that costs no
+coefficient: a subfilter costs a multiplier, and a tap costs delay.
 """
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Generic
 
@@ -29,12 +28,12 @@ from vdfstudio.polynomial.pruning.search import PatternSearch, Trial
 from vdfstudio.polynomial.sizing import Sizes
 
 MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them, and takes minutes at this size
-SPARE_TAPS, SPARE_SUBFILTERS = 0.15, 1  # beyond the smallest full matrix; larger frames gave the same counts
-FIRST_PATIENCE = 2
-# Misses in a row that end the long search. A trial's work grows as the cube of the coefficients.
-PATIENCE, PATIENCE_WORK = (1, 24), 1e8
-COMPACTING_SHARE = 0.15  # of that patience, for each step in from an edge
-FRAMES_SHARE, SEARCH_SHARE = 0.5, 0.85  # where those stages end on the progress bar
+# Of each pair of frames: its share of taps and its subfilters beyond the smallest full matrix. No one pair was
+# the best on every spec tried, and another frame gained more than three times the patience did.
+FRAME_GROWTH = ((0.15, 1), (0.4, 2), (0.0, 0), (0.15, 2))
+MAX_FOR_ALL_FRAMES = 200  # non-zero coefficients: a larger filter is pruned in the first pair alone
+LOSING_PARITY = 1.05  # times the best count: a parity that ends above this is not tried again
+SEARCH_SHARE = 0.9  # of the progress bar
 
 
 class PruningTask(ABC, Generic[PolynomialT]):
@@ -50,10 +49,9 @@ class PruningTask(ABC, Generic[PolynomialT]):
         """That of `sizes.problem` at this size. By default the variable is centred, and nothing is exact."""
         return MatrixForm(self.signs(size))
 
-    def lengths(self, smallest: int) -> list[int]:
-        """The lengths of the frames, given that of the smallest full matrix. The first is tried first."""
-        odd = 2 * math.ceil(smallest * (1 + SPARE_TAPS) / 2) + 1
-        return [odd, odd + 1]
+    def lengths(self, least: int) -> list[int]:
+        """The lengths of frames that have at least this many taps. The first is tried first."""
+        return [least | 1, least + least % 2]
 
     def spare_taps(self, is_used: Array) -> tuple[int, int]:
         """How many taps may be cut from the start and from the end, where only `is_used` are not zero."""
@@ -83,64 +81,53 @@ class _Pruning(Generic[PolynomialT]):
 
     def run(self) -> Outcome[PolynomialT]:
         self._report(0.0)
-        leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT] | None] | None = None
-        for search in self._searches():
-            found = self._descend(search, FIRST_PATIENCE, FRAMES_SHARE)
-            if found or leader is None or search.nearest_miss < leader[0].nearest_miss:
-                leader = search, found
-        if leader is None:
-            return self._outcome()
-        search, found = leader
-        patience = int(np.clip(PATIENCE_WORK / self._nonzero(self._best) ** 3, *PATIENCE))
-        if found := self._descend(search, patience, SEARCH_SHARE) or found:
-            self._finish(self._compacted(search, found, int(COMPACTING_SHARE * patience)))
-        return self._outcome()
-
-    def _searches(self) -> Iterator[PatternSearch[PolynomialT]]:
-        """One for each frame that may hold a filter."""
-        for size in self._frames():
-            try:
-                whole = self._sizes.problem(size, self._progress.muted())
-            except InputError:  # an exact condition rules this size out
+        frames, losing = self._frames(), set()
+        leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT]] | None = None
+        for done, size in enumerate(frames):
+            if done >= 2 and self._nonzero(self._best) > MAX_FOR_ALL_FRAMES:
+                break
+            if size.length % 2 in losing or (search := self._search(size)) is None:
                 continue
-            if whole.fit.unknowns and whole.fit.least_peak < whole.limit:
-                yield PatternSearch(whole, self._task.form(size), self._progress.muted())
+            reached = math.inf
+            for trial in search.descend(self._nonzero(self._best) // self._full.segments):
+                if (reached := self._nonzero(trial.filter)) < self._nonzero(self._best):
+                    leader, self._best = (search, trial), self._trimmed(trial.filter)
+                self._report(self._fraction + (SEARCH_SHARE * (done + 1) / len(frames) - self._fraction) / 4)
+            if done < 2 and leader and reached > LOSING_PARITY * self._nonzero(self._best):
+                losing.add(size.length % 2)
+        if leader is not None:
+            self._finish(self._compacted(*leader))
+        return self._outcome()
 
     def _frames(self) -> list[Size]:
         sizes, full = self._sizes, self._full
-        rows = sizes.subfilters or min(full.subfilters + SPARE_SUBFILTERS, MAX_SUBFILTERS)
-        for subfilters in (rows, full.subfilters):
-            frames = [
-                Size(taps, subfilters)
-                for taps in ([sizes.taps] if sizes.taps else self._task.lengths(full.taps))
-            ]
-            if all(
-                size.length <= sizes.max_taps(size.rows) and self._stored(size) <= MAX_COEFFICIENTS
-                for size in frames
-            ):
-                return frames
-        return [Size(full.taps, full.subfilters)]
+        frames = (
+            Size(taps, sizes.subfilters or min(full.subfilters + rows, MAX_SUBFILTERS))
+            for share, rows in FRAME_GROWTH
+            for taps in ([sizes.taps] if sizes.taps else self._task.lengths(math.ceil(full.taps * (1 + share))))
+        )
+        return [
+            size
+            for size in dict.fromkeys([*frames, Size(full.taps, full.subfilters)])
+            if size.length <= sizes.max_taps(size.rows) and self._stored(size) <= MAX_COEFFICIENTS
+        ]
 
-    def _descend(
-        self, search: PatternSearch[PolynomialT], patience: int, end: float
-    ) -> Trial[PolynomialT] | None:
-        """The sparsest pattern that beats the best so far."""
-        found = None
-        for found in search.descend((self._nonzero(self._best) - 1) // self._full.segments, patience):
-            self._best = self._trimmed(found.filter)
-            self._report(self._fraction + (end - self._fraction) / 4)
-        self._report(self._fraction + (end - self._fraction) / 2)
-        return found
+    def _search(self, size: Size) -> PatternSearch[PolynomialT] | None:
+        """None where the frame cannot hold a filter that meets the limit."""
+        try:
+            whole = self._sizes.problem(size, self._progress.muted())
+        except InputError:  # an exact condition rules this size out
+            return None
+        is_possible = whole.fit.unknowns and whole.fit.least_peak < whole.limit
+        return PatternSearch(whole, self._task.form(size), self._progress.muted()) if is_possible else None
 
-    def _compacted(
-        self, search: PatternSearch[PolynomialT], found: Trial[PolynomialT], patience: int
-    ) -> Trial[PolynomialT]:
+    def _compacted(self, search: PatternSearch[PolynomialT], found: Trial[PolynomialT]) -> Trial[PolynomialT]:
         """Without the last subfilter, and then the outermost taps, for as long as the count can stay."""
         frame, allowed = search.frame, np.ones(search.frame.places, bool)
         distance = np.abs(2 * frame.taps - (frame.length - 1))
         for is_given, extent in ((self._sizes.subfilters, frame.rows), (self._sizes.taps, distance)):
             while not is_given and (
-                trial := search.within(allowed & (extent < extent[found.kept].max()), found, patience)
+                trial := search.within(allowed & (extent < extent[found.kept].max()), found)
             ):
                 found, self._best = trial, self._trimmed(trial.filter)
                 self._report(SEARCH_SHARE)

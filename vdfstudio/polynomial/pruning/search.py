@@ -27,11 +27,14 @@ from vdfstudio.polynomial.pruning.pattern import InfeasiblePatternError, Pattern
 from vdfstudio.polynomial.pruning.subsets import best_subset
 from vdfstudio.polynomial.pruning.surrogate import Surrogate
 
-FIRST_RMS = 0.2  # of the limit. A peak is 2 to 5 times the RMS error, so the first pattern mostly passes
+FIRST_RMS = 0.25  # of the limit. A peak is 2 to 5 times the RMS error, so the first pattern mostly passes
 # After a pass the surrogate may grow by this power of the margin. The square would spend all of it.
 STRIDE = 1.0
 # Moves of one tabu search: more gain nothing, and a large tableau gets as many as this work buys.
 MOVES, MOVE_WORK = (4, 50), 2e7
+# Misses at one count that end a search. A trial's work grows as the cube of the coefficients.
+PATIENCE, PATIENCE_WORK = (2, 24), 1e8
+COMPACTING_SHARE = 0.25  # of the patience, for each step in from an edge of the frame
 # Exchanges at one count recover a few per cent of the peak. A miss past this much is given up sooner.
 HOPELESS, HOPELESS_COST = 1.06, 4
 
@@ -50,11 +53,7 @@ class Trial(Generic[PolynomialT]):
 
 
 class PatternSearch(Generic[PolynomialT]):
-    """It keeps what it has learnt from one call to the next.
-
-    Attributes:
-        nearest_miss: The least peak, in units of the limit, at the count where the search now stands.
-    """
+    """It keeps what it has learnt from one call to the next."""
 
     def __init__(self, whole: SizedProblem[PolynomialT], form: MatrixForm, progress: Progress) -> None:
         self._whole, self._progress = whole, progress
@@ -65,34 +64,31 @@ class PatternSearch(Generic[PolynomialT]):
         self._points: Constraints | None = None
         self._moves = int(np.clip(MOVE_WORK / len(self.frame.centre) ** 2, *MOVES))
         self._everywhere = np.ones(self.frame.places, bool)
-        self._kept = self._eliminated(self._everywhere, (FIRST_RMS * whole.limit) ** 2, is_relative=False)
-        self.nearest_miss = math.inf
 
-    def descend(self, most: int, patience: int) -> Iterator[Trial[PolynomialT]]:
-        """Ever sparser patterns of at most `most` places, until `patience` misses in a row at one count."""
-        most = min(most, self.frame.places)
-        count, misses = min(np.count_nonzero(self._kept), most), 0
-        while count > 0 and misses < patience:
-            kept = self._proposal(self._kept, count, self._everywhere)
-            if kept is None:
-                return
+    def descend(self, rival: int) -> Iterator[Trial[PolynomialT]]:
+        """Ever sparser patterns, until the misses at one count end it: the sooner, the further from `rival`."""
+        start = self._eliminated(self._everywhere, (FIRST_RMS * self._whole.limit) ** 2, is_relative=False)
+        most, count, misses, nearest = self.frame.places, np.count_nonzero(start), 0.0, math.inf
+        while (
+            misses < self._patience(count)
+            and (kept := self._proposal(start, count, self._everywhere)) is not None
+        ):
             peak, trial = self._try(kept)
             if trial is not None:
                 yield trial
-                self._kept = self._eliminated(kept, peak**-STRIDE, is_relative=True)
-                most, misses, self.nearest_miss = count - 1, 0, math.inf
-                count = min(np.count_nonzero(self._kept), most)
+                start = self._eliminated(kept, peak**-STRIDE, is_relative=True)
+                most, misses, nearest = count - 1, 0, math.inf
+                count = min(np.count_nonzero(start), most)
             elif count < most:
-                # A coefficient is worth about half a decibel; a wide miss says little, so go halfway at most.
-                count, self._kept = count + (most - count + 1) // 2, kept
+                start, count = kept, (count + most + 1) // 2
             else:
-                if peak < self.nearest_miss:
-                    self.nearest_miss, self._kept = peak, kept
-                misses += HOPELESS_COST if self.nearest_miss > HOPELESS else 1
+                if peak < nearest:
+                    start, nearest = kept, peak
+                misses += (HOPELESS_COST if nearest > HOPELESS else 1) * max(count - rival + 2, 1)
 
-    def within(self, allowed: Array, found: Trial[PolynomialT], patience: int) -> Trial[PolynomialT] | None:
+    def within(self, allowed: Array, found: Trial[PolynomialT]) -> Trial[PolynomialT] | None:
         """A pattern as sparse as `found` that uses only the `allowed` places, if one turns up."""
-        for _ in range(patience):
+        for _ in range(math.ceil(COMPACTING_SHARE * self._patience(found.count))):
             kept = self._proposal(found.kept, found.count, allowed)
             if kept is None:
                 return None
@@ -101,6 +97,9 @@ class PatternSearch(Generic[PolynomialT]):
                 return trial
         return None
 
+    def _patience(self, count: int) -> float:
+        return float(np.clip(PATIENCE_WORK / max(count * self.frame.segments, 1) ** 3, *PATIENCE))
+
     def _eliminated(self, kept: Array, residual: float, is_relative: bool) -> Array:
         tableau = self._surrogate.tableau(kept)
         tableau.eliminate(residual * (tableau.residual if is_relative else 1.0), self._progress)
@@ -108,9 +107,11 @@ class PatternSearch(Generic[PolynomialT]):
 
     def _proposal(self, start: Array, count: int, allowed: Array) -> Array | None:
         self._progress.check()
+        if not count or not allowed.any():
+            return None
         tableau = self._surrogate.tableau(start)
         tableau.resize(count, allowed)
-        return best_subset(tableau, allowed, self._tried, self._moves, self._random) if tableau.count else None
+        return best_subset(tableau, allowed, self._tried, self._moves, self._random)
 
     def _try(self, kept: Array) -> tuple[float, Trial[PolynomialT] | None]:
         """An estimate of the pattern's least peak, in units of the limit; and the trial, where it passes."""

@@ -15,33 +15,38 @@ from collections.abc import Container
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.progress import Progress
+from vdfstudio.numerics.definite import cholesky
 from vdfstudio.numerics.factors import triangular_factor
 
 MAX_SWING = 3  # groups exchanged in one move; a row of taps often gives way only two or three at a time
 MAX_TENURE = 5  # moves for which a group stays as it was put. Results barely change from 3 to 8
+MAX_CANCELLATION = 1e8  # a diagonal entry that has shrunk this much has lost half its digits
 
 
 class Tableau:
     """The regression on the groups that the mask `kept` names. A group is a run of adjacent columns."""
 
     def __init__(self, factor: Array, kept: Array) -> None:
-        """`factor` is any [A, b]. The tableau starts from its QR factor, since AᵀA would lose the residual."""
-        size = factor.shape[1]
-        self.kept = kept.copy()
-        self._groups = np.arange(size - 1).reshape(len(kept), -1)
-        order = np.r_[self._groups[kept].ravel(), self._groups[~kept].ravel(), size - 1]
-        count = self._groups[kept].size
-        triangle = triangular_factor(factor[:, order])
+        """`factor` is any [A, b]."""
+        self._factor, self.kept = factor, kept.copy()
+        self._groups = np.arange(factor.shape[1] - 1).reshape(len(kept), -1)
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        """From a QR factor, since AᵀA would lose the residual in round-off."""
+        size, inside = self._factor.shape[1], self._groups[self.kept].ravel()
+        order, count = np.r_[inside, self._groups[~self.kept].ravel(), size - 1], len(inside)
+        triangle = triangular_factor(self._factor[:, order])
         inverse = linalg.solve_triangular(triangle[:count, :count], np.eye(count))
         slopes, rest = inverse @ triangle[:count, count:], triangle[count:, count:]
+        blocks = [[-inverse @ inverse.T, slopes], [slopes.T, rest.T @ rest]]
         self._table = np.empty((size, size), order="F")
-        self._table[np.ix_(order, order)] = np.block(
-            [[-inverse @ inverse.T, slopes], [slopes.T, rest.T @ rest]]
-        )
+        self._table[np.ix_(order, order)] = np.block(blocks)
+        self._largest = np.abs(self._table.diagonal())
 
     @property
     def residual(self) -> float:
@@ -54,25 +59,29 @@ class Tableau:
 
     def changes(self, groups: Array) -> Array:
         """What flipping each of `groups` alone would add to the residual."""
-        columns = self._groups[groups]
-        pivots, slopes = self._table[columns[:, :, None], columns[:, None]], self._table[columns, -1]
-        if columns.shape[1] == 1:
-            return -(slopes[:, 0] ** 2) / pivots[:, 0, 0]
-        return -np.einsum("gk,gk->g", slopes, np.linalg.solve(pivots, slopes[:, :, None])[:, :, 0])
+        columns = np.c_[self._groups[groups], np.full(len(groups), -1)]
+        blocks = self._table[columns[:, :, None], columns[:, None]]
+        blocks[:, -1, -1] = 0
+        while blocks.shape[1] > 1:  # Gaussian elimination, in all the groups at once
+            blocks = blocks[:, 1:, 1:] - blocks[:, 1:, :1] * (blocks[:, :1, 1:] / blocks[:, :1, :1])
+        return blocks[:, 0, 0]
 
     def flip(self, group: int) -> None:
         """Remove the group if it is kept, and else add it."""
-        columns = slice(self._groups[group, 0], self._groups[group, -1] + 1)
-        crossed = self._table[:, columns].copy(order="F")
-        inverse = np.linalg.inv(crossed[columns])
-        slopes = crossed @ inverse
-        table = self._table = blas.dgemm(
-            -1.0, slopes, crossed, 1.0, self._table, trans_b=True, overwrite_c=True
-        )
-        table[:, columns] = -slopes if self.kept[group] else slopes
+        columns, table = slice(self._groups[group, 0], self._groups[group, -1] + 1), self._table
+        sign = -1.0 if self.kept[group] else 1.0
+        inverse_root = lapack.dtrtri(cholesky(sign * table[columns, columns]), lower=True)[0]
+        whitened = table[:, columns] @ inverse_root.T
+        table = self._table = blas.dgemm(-sign, whitened, whitened, 1.0, table, trans_b=True, overwrite_c=True)
+        table[:, columns] = whitened @ inverse_root
         table[columns] = table[:, columns].T
-        table[columns, columns] = -inverse
+        table[columns, columns] = -sign * inverse_root.T @ inverse_root
         self.kept[group] ^= True
+        diagonal = np.abs(table.diagonal())
+        self._largest = np.maximum(self._largest, diagonal)
+        self._largest[columns] = diagonal[columns]
+        if (self._largest > MAX_CANCELLATION * diagonal).any():
+            self._rebuild()
 
     def flip_best(self, among: Array) -> int | None:
         """Flip the group in the mask that leaves the least residual, and return it; None if there is none."""

@@ -41,7 +41,7 @@ def plan(base: Design, values: Values, series: Values) -> SweepPlan:
     planned = check_count(len(lengths) * len(depths))
     # Under a criterion that only holds the error to its limit, the curves would flatten there.
     is_free = error not in limited or getattr(base.spec, "criterion", None) in profile.baselines
-    criterion = {} if is_free else {"criterion": profile.criteria[error]}
+    criterion = {} if is_free or profile.criteria[error] is None else {"criterion": profile.criteria[error]}
 
     def job(length: int, depth: int) -> PointJob:
         curve, setting = _worded(profile.depth, depth), _worded(profile.length, length)

@@ -49,14 +49,14 @@ class _FarrowTask(PruningTask[FarrowFilter]):
         reach = max(abs(spec.variable_at(end)) for end in (0.0, 1.0))
         return MatrixForm(self.signs(size), linalg.block_diag(*exact), reach)
 
-    def lengths(self, smallest: int) -> list[int]:
+    def lengths(self, least: int) -> list[int]:
         """Parity does not matter to a total delay, but the one length that it halves may have mirrored rows."""
-        lengths = super().lengths(smallest)
+        lengths = super().lengths(least)
         if self._spec.delay is None:
             return lengths
         centred = round(sum(law_range(self._spec.delay))) + 1
         is_mirrored = centred > 0 and self.signs(Size(centred, 2)).any()
-        if is_mirrored and centred >= smallest:
+        if is_mirrored and centred >= least:
             return [centred]
         return [centred, lengths[0]] if is_mirrored else lengths[:1]
 
