@@ -147,9 +147,9 @@ class FixedRatio(Converter):
         self._first = (length * phases - (ratio < 1)) // 2
         variable = 1 - (2 * (np.arange(phases) - self._first) + length * phases) / phases
         kernel = horner(coefficients[:, :, None], variable, np.empty((length, phases)))
-        self._taps = float(min(ratio, 1)) * kernel.ravel()
+        self._taps = min(float(ratio), 1) * kernel.ravel()
         self._memory = math.ceil((length + 1) / min(ratio, 1))
-        self._forget(start=0)
+        self._start(0)
 
     @staticmethod
     def suits(taps: int, ratio: Fraction) -> bool:
@@ -169,8 +169,10 @@ class FixedRatio(Converter):
     def owed(self) -> int:
         return math.ceil(self._filter.inputs * self._ratio) - self._filter.outputs
 
-    def _forget(self, start: int | None = None) -> None:
-        start = self._filter.inputs if start is None else start
+    def _forget(self) -> None:
+        self._start(self._filter.inputs)
+
+    def _start(self, inputs: int) -> None:
         up, down = self._ratio.as_integer_ratio()
-        self._filter: PolyphaseFir = PolyphaseFir(self._taps, up, down, self._first, self._channels, start)
-        self._recent = np.zeros((0, self._channels))
+        self._filter: PolyphaseFir = PolyphaseFir(self._taps, up, down, self._first, self._channels, inputs)
+        self._recent: Array = np.zeros((0, self._channels))

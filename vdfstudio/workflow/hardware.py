@@ -12,15 +12,19 @@ from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
+from vdfstudio.core.kernel import RateChange
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.table import suggestion
 from vdfstudio.core.units import with_minus
 from vdfstudio.core.version import __version__
 from vdfstudio.fixedpoint.formats import TuneFormat
 from vdfstudio.hardware.backends.bit_true_c import bit_true_c_files
-from vdfstudio.hardware.backends.c_code import floating_c_files
+from vdfstudio.hardware.backends.c_code import floating_c_files, floating_converter_files
 from vdfstudio.hardware.backends.names import legal_identifier
 from vdfstudio.hardware.backends.rtl import rtl_files
+from vdfstudio.hardware.conversion.building import build_conversion_core
+from vdfstudio.hardware.conversion.core import AnyCore, ConversionCore
+from vdfstudio.hardware.conversion.export import conversion_c_files, conversion_rtl_files
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
 from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
@@ -36,7 +40,7 @@ class Fact(NamedTuple):
     explanation: str
 
 
-def build_core(design: Design) -> Core:
+def build_core(design: Design) -> AnyCore:
     """Build the circuit of a discrete design. It is the same on every run.
 
     Args:
@@ -57,10 +61,11 @@ def build_core(design: Design) -> Core:
         )
     datapath = design.structure.datapath(design.spec, design.discrete)
     datapath = datapath.with_adder_graphs(design.discrete_remarks.adder_graphs)
-    return Core.build(datapath, design.spec.hardware or HardwareSpec(), design.name)
+    build = Core.build if datapath.conversion is None else build_conversion_core
+    return build(datapath, design.spec.hardware or HardwareSpec(), design.name)
 
 
-def hardware_files(design: Design, language: str, core: Core | None = None) -> dict[str, str]:
+def hardware_files(design: Design, language: str, core: AnyCore | None = None) -> dict[str, str]:
     """The text of each file by its name, the main source first. Pass the design's `core` if you have it.
 
     "c" is both the floating-point and the bit-true form. "c-float" is the first alone, and is the one
@@ -70,16 +75,29 @@ def hardware_files(design: Design, language: str, core: Core | None = None) -> d
         raise InputError(f"'{language}' is not known; {suggestion(language, list(LANGUAGES))}", "language")
     if language == "c-float":
         datapath = design.structure.datapath(design.spec, design.delivered)
-        return floating_c_files(datapath, legal_identifier(design.name), _about(design, datapath))
+        return _floating_c(design, datapath, legal_identifier(design.name))
     core = core or build_core(design)
     about = _about(design, core.datapath, core.tune)
     if step := tune_step(design, core):
         about.append(f"  The largest change of the response from that rounding: {step.text}.")
         about += [f"Warning: {step.caution}"] if step.caution else []
     if language == "c":
-        floating = floating_c_files(core.datapath, core.module, _about(design, core.datapath))
-        return bit_true_c_files(core, about) | floating
+        fixed = (
+            conversion_c_files(core, about)
+            if isinstance(core, ConversionCore)
+            else bit_true_c_files(core, about)
+        )
+        return fixed | _floating_c(design, core.datapath, core.module)
+    if isinstance(core, ConversionCore):
+        return conversion_rtl_files(core, language, about)
     return rtl_files(core, language, about)
+
+
+def _floating_c(design: Design, datapath: Datapath, module: str) -> dict[str, str]:
+    spec, about = design.spec, _about(design, datapath)
+    if isinstance(spec, RateChange):
+        return floating_converter_files(datapath, (spec.input_rate, spec.output_rate), module, about)
+    return floating_c_files(datapath, module, about)
 
 
 def verify(design: Design, languages: Sequence[str] = (), progress: Progress = SILENT) -> list[Verdict]:
@@ -95,7 +113,7 @@ def verify(design: Design, languages: Sequence[str] = (), progress: Progress = S
     return verdicts
 
 
-def core_facts(core: Core, step: TuneStep | None = None) -> tuple[Fact, ...]:
+def core_facts(core: AnyCore, step: TuneStep | None = None) -> tuple[Fact, ...]:
     """What a core costs and how accurate it is, in words."""
 
     snr = f"{core.snr_db:.1f} dB" if math.isfinite(core.snr_db) else "exact"
@@ -103,6 +121,8 @@ def core_facts(core: Core, step: TuneStep | None = None) -> tuple[Fact, ...]:
     if step is not None:
         meaning = "The largest change of the response in the bands when the tuning is rounded to a code."
         tuning.append(Fact("Tune step error", step.text, meaning))
+    if isinstance(core, ConversionCore):
+        tuning.append(Fact("Form", core.form, f"The port `{core.rate_port}` sets the ratio, at any time."))
     if core.tune is not None:
         tuning.append(
             Fact("Tune format", with_minus(str(core.tune)), f"The port carries {core.datapath.variable}.")
@@ -146,7 +166,7 @@ def _about(design: Design, datapath: Datapath, tune: TuneFormat | None = None) -
 
 def _tuning_lines(design: Design, datapath: Datapath, tune: TuneFormat | None) -> list[str]:
     """How the user's own parameter becomes the variable, and a code of `tune`."""
-    if datapath.variable_range is None or design.spec.tuning_range is None:
+    if datapath.variable_range is None or design.spec.tuning_range is None or datapath.conversion:
         return []
     symbol, variable = design.structure.tuning_symbol, datapath.variable
     (low, high), (first, last) = design.spec.tuning_range, datapath.variable_range

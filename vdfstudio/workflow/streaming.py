@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,9 @@ from vdfstudio.signals.blocks import PIECE_VALUES, Lanes, numbers
 from vdfstudio.signals.clock import exact_ratio
 from vdfstudio.signals.converters import Converter
 from vdfstudio.workflow.resampling import ResamplingForm, own_ratio
+
+if TYPE_CHECKING:
+    from vdfstudio.hardware.core import Core
 
 RESAMPLED_PIECE_VALUES = 2 * PIECE_VALUES  # many tiles of a polyphase filter, whose last one is run twice
 MIN_PIECE = 32  # instants; with many channels, fewer would leave the time to copying the delay lines
@@ -46,7 +50,7 @@ class Stream:
             from vdfstudio.workflow.bit_true import BitTrueKernel
             from vdfstudio.workflow.hardware import build_core
 
-            self._make_kernel = partial(BitTrueKernel, build_core(design))
+            self._make_kernel = partial(BitTrueKernel, cast("Core", build_core(design)))  # it is no resampler
         self.reset()
 
     def reset(self) -> None:

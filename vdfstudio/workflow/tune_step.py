@@ -10,7 +10,7 @@ import numpy as np
 from vdfstudio.core.design import Design
 from vdfstudio.core.spec import Band
 from vdfstudio.core.units import decibel_text
-from vdfstudio.hardware.core import Core
+from vdfstudio.hardware.conversion.core import AnyCore
 
 POSITIONS = np.linspace(0, 1, 17)
 POINTS_PER_TAP = 8  # in each band, which reads a peak to about 0.2 dB
@@ -41,7 +41,7 @@ class TuneStep:
         return f"The step of tune costs {self.text}, more than the filter's own error of {own}.{remedy}"
 
 
-def tune_step(design: Design, core: Core) -> TuneStep | None:
+def tune_step(design: Design, core: AnyCore) -> TuneStep | None:
     """The largest change of the response when δ is rounded to a code. None for a core without `tune`."""
     if (tune := core.tune) is None:
         return None

@@ -78,6 +78,10 @@ def apply_file(
     """
     source, target = Path(source), Path(target)
     if isinstance(design.spec, RateChange):
+        if bit_true:
+            raise InputError(
+                "is for filtering only; a resampler's bit-true output comes from its C export", "bit_true"
+            )
         if tune is not None or sweep is not None:
             raise InputError("does not apply to a resampler; leave it out", "sweep" if tune is None else "tune")
         resample = design.spec.output_rate if resample is None and ratio is None else resample

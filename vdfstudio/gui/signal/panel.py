@@ -128,7 +128,7 @@ class SignalPanel(QWidget):
 
     def _on_preview(self, preview: Preview) -> None:
         self.preview = preview
-        self._source_rate = self._asked and (self._asked.source, preview.sample_rate)
+        self._source_rate = (self._asked.source, preview.sample_rate) if self._asked else None
         self.outcome.show_text(" ".join(preview.warnings), "caution")
         self.waveform.show_chart(preview.waveform)
         self.spectrum.show_chart(preview.spectrum, preview.sample_rate)

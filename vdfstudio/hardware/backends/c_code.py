@@ -26,7 +26,7 @@ class PackedTaps(NamedTuple):
     @classmethod
     def of(cls, stage: Stage, line: DelayLine) -> PackedTaps:
         pieces = line.coefficients.reshape(stage.segments, stage.rows, -1)
-        is_used = pieces.any(axis=0)
+        is_used = np.count_nonzero(pieces, axis=0) > 0
         is_used[0, 0] |= not is_used.any()  # C has no empty arrays
         delays = np.array(line.delays)[np.nonzero(is_used)[1]].tolist()
         starts = [0, *np.cumsum(is_used.sum(axis=1)).tolist()]

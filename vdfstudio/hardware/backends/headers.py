@@ -6,6 +6,7 @@ import math
 from textwrap import wrap
 
 from vdfstudio.fixedpoint.formats import WordFormat
+from vdfstudio.hardware.conversion.core import AnyCore
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.folded.schedule import Schedule
 from vdfstudio.hardware.interfaces.ports import INTERFACES
@@ -13,7 +14,7 @@ from vdfstudio.hardware.interfaces.ports import INTERFACES
 LINE_LENGTH = 100
 
 
-def port_lines(core: Core) -> list[str]:
+def port_lines(core: AnyCore) -> list[str]:
     """The number formats, the rounding rule and the accuracy."""
     data, tune, result = INTERFACES[core.spec.interface].data_ports
     lines = [
@@ -46,12 +47,16 @@ def timing_lines(core: Core) -> list[str]:
     lines = _stream_lines(core) if core.spec.interface == "axi-stream" else _valid_lines(core)
     if (channels := core.spec.channels) > 1:
         lines.append(f"{channels} channels take turns, starting with channel 0 after a reset.")
-    cost = f"Adders: {core.adders}. Multipliers: {core.multipliers}. Register bits: {core.register_bits}."
-    memories = {"RAM": core.inventory.ram_bits, "ROM": core.inventory.rom_bits}
-    lines.append(cost + "".join(f" {kind} bits: {bits}." for kind, bits in memories.items() if bits))
+    lines.append(cost_line(core))
     if core.schedule is None:
         return [*lines, "Names: _zN is a signal N samples ago, and _qN is its copy in pipeline stage N."]
     return [*lines, "", *_schedule_lines(core.schedule)]
+
+
+def cost_line(core: AnyCore) -> str:
+    cost = f"Adders: {core.adders}. Multipliers: {core.multipliers}. Register bits: {core.register_bits}."
+    memories = {"RAM": core.inventory.ram_bits, "ROM": core.inventory.rom_bits}
+    return cost + "".join(f" {kind} bits: {bits}." for kind, bits in memories.items() if bits)
 
 
 def _valid_lines(core: Core) -> list[str]:

@@ -12,6 +12,7 @@ from vdfstudio.hardware.backends.modules import SUFFIXES, module_text
 from vdfstudio.hardware.backends.packaging import MANIFEST as MANIFEST
 from vdfstudio.hardware.backends.packaging import package_files, unit_entry
 from vdfstudio.hardware.backends.rendering import render
+from vdfstudio.hardware.conversion.core import AnyCore
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.interfaces.axi_stream import whole_bytes
 from vdfstudio.hardware.interfaces.ports import stalling_module
@@ -32,7 +33,7 @@ def rtl_files(core: Core, language: str, about: Sequence[str]) -> dict[str, str]
         f"{module}_tb.{suffix}": render(bench, core=core, **sizes),
         f"{module}_vectors.txt": "".join(vectors),
     }
-    manifest = _manifest(core, suffix)
+    manifest = manifest_of(core, suffix)
     plain = (
         core.engine
         if isinstance(core.engine, ParallelEngine) and spec.channels == 1 and not is_stream
@@ -55,7 +56,7 @@ def rtl_files(core: Core, language: str, about: Sequence[str]) -> dict[str, str]
     return files | package_files(core.rtl, language, manifest, [f"{module}_vectors.txt"])
 
 
-def _manifest(core: Core, suffix: str) -> dict[str, object]:
+def manifest_of(core: AnyCore, suffix: str) -> dict[str, object]:
     def entry(format: WordFormat) -> dict[str, int]:
         return {"bits": format.bits, "fraction_bits": format.fraction_bits}
 

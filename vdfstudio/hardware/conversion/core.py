@@ -21,7 +21,7 @@ from vdfstudio.core.units import decibels
 from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.hardware.analysis import grid_margin, variable_grid
 from vdfstudio.hardware.backends.names import MAX_IDENTIFIER_LENGTH, legal_identifier
-from vdfstudio.hardware.core import Core
+from vdfstudio.hardware.core import Accuracy, Core
 from vdfstudio.hardware.resampler_bench import ResamplerBench
 from vdfstudio.hardware.rtl.inventory import Inventory, inventory
 from vdfstudio.hardware.rtl.module import Module
@@ -94,17 +94,27 @@ class ConversionCore(ABC):
         return self.matrix.error_bound + self.control_error
 
     @cached_property
-    def snr_db(self) -> float:
-        """Measured on full-scale white noise. Infinite where the core is exact."""
+    def accuracy(self) -> Accuracy:
+        """Measured on full-scale white noise, near the design's ratio."""
         ratio = self.ratio * MEASURED_DETUNING
         kept = int(np.clip(MEASURED_INPUTS * ratio, *MEASURED_OUTPUTS))
         count = math.ceil(kept / ratio + self.taps / min(ratio, 1))
         rates, rng = [self._rate_code(ratio)] * count, np.random.default_rng(0)
         data = rng.integers(self.input.least, self.input.most + 1, count)
-        exact = self.exact_outputs(data * self.input.step, rates)[-kept:]
-        errors = np.array(self.run_codes(data.tolist(), rates))[-kept:] * self.output.step - exact
+        exact = self.exact_outputs(data * self.input.step, rates)[-kept:] / self.output.step
+        errors = np.array(self.run_codes(data.tolist(), rates))[-kept:] - exact
         signal, noise = float(np.linalg.norm(exact)), float(np.linalg.norm(errors))
-        return decibels(signal / noise) if signal and noise else math.inf
+        snr_db = decibels(signal / noise) if signal and noise else math.inf
+        return Accuracy(snr_db, float(np.abs(errors).max()), noise / math.sqrt(len(errors)))
+
+    @property
+    def snr_db(self) -> float:
+        return self.accuracy.snr_db
+
+    @property
+    def rms_error(self) -> float:
+        """The rounding noise in LSBs."""
+        return self.accuracy.rms_error
 
     @property
     def bench(self) -> ResamplerBench:
