@@ -17,7 +17,7 @@ LIMB_BITS = 32
 _OPERATORS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*"}
 
 
-def bit_true_c_files(core: Core, about: Sequence[str]) -> dict[str, str]:
+def bit_true_c_files(core: Core, about: Sequence[str], lists_ports: bool = True) -> dict[str, str]:
     nodes = core.netlist
     widest = max(
         max([node.width, *(nodes[source].width + shift for source, shift in node.operands)]) for node in nodes
@@ -29,7 +29,7 @@ def bit_true_c_files(core: Core, about: Sequence[str]) -> dict[str, str]:
     values = {
         "core": core,
         "module": f"{core.module}_fixed",
-        "header": [*about, "", *port_lines(core)],
+        "header": [*about, "", *port_lines(core)] if lists_ports else about,
         "title": partial(block_title, core.datapath),
         "limbs": writer.limbs,
         "ports": ports,

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.hardware.engine import EngineInput
+from vdfstudio.hardware.folded.accumulator import Accumulator
 from vdfstudio.hardware.folded.arithmetic import Plan, Quantity, RowPlan, StagePlan
 from vdfstudio.hardware.folded.history import Ring, TappedLine, Window, cheaper_history
 from vdfstudio.hardware.folded.horner import Horner
@@ -17,6 +18,7 @@ from vdfstudio.hardware.folded.timeline import Timed, Timeline
 from vdfstudio.hardware.netlist import TUNE
 from vdfstudio.hardware.rtl.arithmetic import Arithmetic
 from vdfstudio.hardware.rtl.module import Module, word
+from vdfstudio.hardware.rtl.trees import add_tree, tree_latency
 from vdfstudio.hardware.rtl.values import BIT, LOW, Signal, Value, mux, signed
 
 TREE_LEVELS = {"none": 3, "balanced": 3, "full": 1, "dsp": 1}  # of adders between registers
@@ -41,6 +43,7 @@ class Assembly:
         self._arithmetic = Arithmetic(module, plan.netlist, {})
         self._inputs = {name: Timed.once(x, 0) for name, x in zip(datapath.inputs, given.data, strict=True)}
         self._tune, self._move = Timed.once(given.tune or LOW, 0), Timed.once(given.move, 0)
+        self._tree_levels = TREE_LEVELS[spec.pipeline] if sharing.has_registers else None
         self._cuts: dict[Value, Value] = {}
         self._stores: list[Store] = []
         self._jobs: dict[str, list[Job]] = {}
@@ -82,17 +85,10 @@ class Assembly:
             Lane(f"mac{len(self._jobs) + n}", history, s, segment, sharing.has_registers)
             for n, s in enumerate(work)
         ]
-        lender = lanes[-1] if sharing.lends and len(stages[-1].rows) > 1 else None
-        for lane in lanes:
-            self._jobs[lane.name] = [
-                Job("terms", r.row, lane.first_clock + r.first_step, r.steps) for r in lane.runs
-            ]
-            if lane is not lender:
-                module.section(f"{label}: multiply-accumulator {lane.name}")
-                lane.build()
+        sums, lender = self._accumulators(label, lanes, sharing.lends and len(stages[-1].rows) > 1)
         for stage in stages:
             module.section(f"{stage.stage.label}: sums of rows")
-            rows = [self._row(stage, row, lanes) for row in stage.rows]
+            rows = [self._row(stage, row, sums) for row in stage.rows]
             result = self._horner(stage, rows, lender)
             self._keep(stage, result)
         module.section(f"{label}: writing the samples")
@@ -101,31 +97,43 @@ class Assembly:
         self._stores.append(Store(form.description, (*history.delays,), samples, tuple(x.name for x in lanes)))
         return result.first
 
-    def _row(self, stage: StagePlan, row: RowPlan, lanes: Sequence[Lane]) -> Timed | None:
-        """The lanes' parts of the row, added exactly and then cut to the step of Horner's rule."""
-        name, module = row_name(stage, row), self.module
-        parts = [lane.result(run) for lane in lanes for run in lane.runs if run.row == name]
+    def _accumulators(
+        self, label: str, lanes: Sequence[Lane], lends: bool
+    ) -> tuple[list[Accumulator], Accumulator | None]:
+        """One for each set of lanes that keep in step, and the one that lends, which is built later."""
+        in_step: dict[object, list[Lane]] = {}
+        for lane in lanes:
+            jobs = [Job("terms", run.row, lane.first_clock + run.first_step, run.steps) for run in lane.runs]
+            self._jobs[lane.name] = jobs
+            in_step.setdefault(None if lends and lane is lanes[-1] else (*jobs,), []).append(lane)
+        sums = []
+        for jobs_key, group in in_step.items():
+            self.module.section(f"{label}: multiply and accumulate, {', '.join(lane.name for lane in group)}")
+            sums.append(Accumulator(group, self._tree_levels))
+            if jobs_key:
+                sums[-1].build()
+        return sums, sums[-1] if lends else None
+
+    def _row(self, stage: StagePlan, row: RowPlan, sums: Sequence[Accumulator]) -> Timed | None:
+        """The parts of the row, added exactly and then cut to the step of Horner's rule."""
         if row.exact is None:
             return None
-        exponent = lanes[0].history.exponent + stage.coefficient_exponent
+        name, module = row_name(stage, row), self.module
+        parts = [part for accumulator in sums for owner, part in accumulator.results if owner == name]
+        exponent = sums[0].first.history.exponent + stage.coefficient_exponent
         width, clock = row.exact.width + row.exact.exponent - exponent, max(part.first for part in parts)
-        values, level = [self.timeline.at(part, clock) for part in parts], 0
-        while len(values) > 1:
-            level += 1
-            is_last_in_clock = len(values) == 2 or level % TREE_LEVELS[self.spec.pipeline] == 0
-            is_clocked = self.sharing.has_registers and is_last_in_clock
-            pairs = (values[first : first + 2] for first in range(0, len(values), 2))
-            add = module.register if is_clocked else module.wire
-            values = [add(f"{name}_level{level}_{n}", _sum(pair, width)) for n, pair in enumerate(pairs)]
-            clock += is_clocked
+        value = add_tree(
+            module, name, [self.timeline.at(part, clock) for part in parts], width, self._tree_levels
+        )
+        clock += tree_latency(len(parts), self._tree_levels)
         shift = exponent - row.total.exponent
-        (value,) = values  # the rows of one lane share their wire, so that Horner's rule need not choose
+        # The rows of one accumulator share their wire, so that Horner's rule need not choose among them.
         cut = value.fit(max(value.width + shift, 1), shift)
         if cut not in self._cuts:
             self._cuts[cut] = module.named(f"{value.name if isinstance(value, Signal) else name}_cut", cut)
         return Timed.once(self._cuts[cut], clock, max(width + shift, 1))
 
-    def _horner(self, stage: StagePlan, rows: list[Timed | None], lender: Lane | None) -> Timed:
+    def _horner(self, stage: StagePlan, rows: list[Timed | None], lender: Accumulator | None) -> Timed:
         total, variable = next(filter(None, rows)), self.plan.variable
         if len(rows) == 1 or variable is None:
             return total
@@ -134,12 +142,12 @@ class Assembly:
             self.timeline, self._from_tune(variable), variable.exponent, self.sharing.horner_clocks, lender
         )
         units = horner.units(stage.rows, rows, total.first)
-        if lender and units[-1][-1].clock > lender.last_clock:
+        if lender and units[-1][-1].clock > lender.first.last_clock:
             raise TooSlowError
         for number, rounds in enumerate(units):
             name = f"horner{number}" if units[1:] else "horner"
             total = horner.add_unit(name, rounds, total)
-            jobs = self._jobs.setdefault(lender.name if lender else name, [])
+            jobs = self._jobs.setdefault(lender.first.name if lender else name, [])
             jobs += [Job("horner", row_name(stage, item.plan), item.clock, 1) for item in rounds]
         return total
 
@@ -174,10 +182,3 @@ class Assembly:
         channel, has_past = module.counter("input_channel", channels, arrival), module.signal("has_past", BIT)
         module.clock(has_past, has_past | channel.equals(channels - 1), arrival, reset=True)
         module.drive(previous, mux(has_past, word(memory, channel), 0))
-
-
-def _sum(values: Sequence[Value], max_width: int) -> Value:
-    """Of one or two words. It may wrap at `max_width`, which holds the whole row."""
-    width = min(max(value.width for value in values) + len(values) - 1, max_width)
-    first, *others = (value.fit(width) for value in values)
-    return first + others[0] if others else first

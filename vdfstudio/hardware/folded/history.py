@@ -28,12 +28,12 @@ from vdfstudio.hardware.rtl.values import (
 )
 from vdfstudio.hardware.terms import Tap
 
-Port = Sequence[Tap | None]  # what is read at each step; None reads zero
+Port = tuple[Tap | None, ...]  # what is read at each step; None reads zero
 
 # Rough costs in four-input LUTs, which serve only to choose between the forms.
 FLIP_FLOP_COST = 0.5
 MULTIPLEXER_COST = 0.8  # for each bit of each input
-RAM_BIT_COST = 6 / 64  # a 16 × 4 RAM takes six LUTs
+RAM_BIT_COST = 9 / 64  # a 16 × 4 RAM takes six LUTs, and some three to choose among several
 BLOCK_RAM_BITS, BLOCK_RAM_COST = 16_384, 200
 RING_PORT_COST = 40  # its address and its mask
 
@@ -59,9 +59,17 @@ class History(ABC):
         self.module, self.timeline, self.window = timeline.module, timeline, window
         self.delays = _delays(ports)
         self.exponent = min(window.sources[source].exponent for source in self.delays)
+        self.pairs: dict[object, Value] = {}  # the lanes' pre-adders, shared as the ports are
+        self._ports: dict[Port, Value] = {}
+
+    def read(self, name: str, port: Port, program: Program) -> Value:
+        """Lanes that read the same taps at the same steps share one port, which the first one's program runs."""
+        if port not in self._ports:
+            self._ports[port] = self._new_port(name, port, program)
+        return self._ports[port]
 
     @abstractmethod
-    def read(self, name: str, port: Port, program: Program) -> Value: ...
+    def _new_port(self, name: str, port: Port, program: Program) -> Value: ...
 
     @abstractmethod
     def close(self) -> None:
@@ -96,7 +104,7 @@ class TappedLine(History):
                     lines.connect(tap, previous, delay - reached)
                 self._taps[Tap(source, delay)], reached = tap, delay
 
-    def read(self, name: str, port: Port, program: Program) -> Value:
+    def _new_port(self, name: str, port: Port, program: Program) -> Value:
         options = {
             step: self._aligned(self._taps[tap], tap.source, port) for step, tap in enumerate(port) if tap
         }
@@ -118,9 +126,8 @@ class Ring(History):
     def __init__(self, timeline: Timeline, window: Window, ports: Sequence[Port]) -> None:
         super().__init__(timeline, window, ports)
         module, arrival = self.module, timeline.pulse(window.start)
-        self._places = {source: index_shape(delays[-1] + 1) for source, delays in self.delays.items()}
         self._memories: list[tuple[str, Memory]] = []
-        length = 1 << max(place.width for place in self._places.values())
+        length = _ring_length(max(delays[-1] for delays in self.delays.values()))
         round_ends = arrival & timeline.at(window.move, window.start)
         self._channel: list[Timed] = []
         if window.channels > 1:
@@ -131,7 +138,7 @@ class Ring(History):
         module.clock(has_wrapped, has_wrapped | head.equals(length - 1), round_ends, reset=True)
         self._head, self._has_wrapped = (Timed.once(signal, window.start) for signal in (head, has_wrapped))
 
-    def read(self, name: str, port: Port, program: Program) -> Value:
+    def _new_port(self, name: str, port: Port, program: Program) -> Value:
         module, window, clock = self.module, self.window, self.window.start + 1
         head, prefix = self.timeline.at(self._head, clock), f"{program.name}_{name}"
         filler = next(filter(None, port))
@@ -142,10 +149,10 @@ class Ring(History):
         for source in dict.fromkeys(tap.source for tap in port if tap):
             # On a core's last step, the next sample may be on its way into the very word that is read.
             collides = window.channels == 1 and window.steps == self.timeline.period
-            depth = window.channels << self._places[source].width
+            depth = window.channels * _ring_length(_delays([port])[source][-1])
             memory = module.ram(f"{prefix}_{source}_ram", signed(window.sources[source].width), depth, collides)
             self._memories.append((source, memory))
-            word = module.read(f"{prefix}_{source}", memory, self._address(source, place, clock))
+            word = module.read(f"{prefix}_{source}", memory, self._address(memory, place, clock))
             is_read = program.field(
                 f"{name}_reads_{source}", BIT, [bool(t and t.source == source) for t in port]
             )
@@ -157,12 +164,12 @@ class Ring(History):
         for source, memory in self._memories:
             newest, timeline = self.window.inputs[source], self.timeline
             clock = max(newest.first, self.window.start)
-            address = self._address(source, timeline.at(self._head, clock), clock)
+            address = self._address(memory, timeline.at(self._head, clock), clock)
             self.module.write(memory, address, timeline.at(newest, clock), timeline.pulse(clock))
 
-    def _address(self, source: str, place: Value, clock: int) -> Value:
+    def _address(self, memory: Memory, place: Value, clock: int) -> Value:
         channel = (self.timeline.at(timed, clock) for timed in self._channel)
-        return concatenate(*channel, place.fit(self._places[source]))
+        return concatenate(*channel, place.fit(index_shape(memory.depth // self.window.channels)))
 
 
 def cheaper_history(window: Window, ports: Sequence[Port]) -> type[History]:
@@ -172,11 +179,15 @@ def cheaper_history(window: Window, ports: Sequence[Port]) -> type[History]:
         for words in (window.channels * (b - a) for a, b in zip([0, *delays], delays, strict=False)):
             in_ram = _ram_cost(words * width) + (1 + FLIP_FLOP_COST) * width
             tapped += FLIP_FLOP_COST * words * width if words < MIN_RAM_WORDS else in_ram
-        for port in ports:
-            if inputs := len({tap for tap in port if tap and tap.source == source}):
-                tapped += MULTIPLEXER_COST * (inputs - 1) * width
-                ring += RING_PORT_COST + _ram_cost(window.channels * width << delays[-1].bit_length())
+        for port in set(ports):
+            if read := _delays([port]).get(source):
+                tapped += MULTIPLEXER_COST * (len(read) - 1) * width
+                ring += RING_PORT_COST + _ram_cost(window.channels * width * _ring_length(read[-1]))
     return Ring if ring < tapped else TappedLine
+
+
+def _ring_length(longest_delay: int) -> int:
+    return 1 << index_shape(longest_delay + 1).width
 
 
 def _ram_cost(bits: int) -> float:

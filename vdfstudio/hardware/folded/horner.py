@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from vdfstudio.hardware.folded.accumulator import Accumulator
 from vdfstudio.hardware.folded.arithmetic import Quantity, RowPlan
-from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Lane, Loan
+from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Loan
 from vdfstudio.hardware.folded.timeline import Timed, Timeline
 from vdfstudio.hardware.rtl.values import HIGH, Constant, Signal, Value, signed
 
@@ -23,14 +24,14 @@ class Round(NamedTuple):
 class Horner(NamedTuple):
     """`clocks` is the length of a round: 2 with a product register, 1 without, and 0 with no register at all.
 
-    With a `lender`, the rounds use the free clocks of that lane's multiplier.
+    With a `lender`, the rounds use the free clocks of its one multiplier.
     """
 
     timeline: Timeline
     variable: Timed
     variable_exponent: int
     clocks: int
-    lender: Lane | None
+    lender: Accumulator | None
 
     @property
     def product_latency(self) -> int:
@@ -41,7 +42,7 @@ class Horner(NamedTuple):
         units: list[list[Round]] = []
         for above, plan, row in zip(plans, plans[1:], rows[1:], strict=False):
             clock = max(ready, row.first - self.product_latency) if row else ready
-            while self.lender and not self.lender.is_free(clock):
+            while self.lender and not self.lender.first.is_free(clock):
                 clock += 1
             if not units or not self.clocks or clock - units[-1][0].clock >= self.timeline.period:
                 units.append([])
@@ -60,7 +61,9 @@ class Horner(NamedTuple):
         variable = timeline.choose(f"{name}_variable", {c: timeline.at(self.variable, c) for c in operands})
         if self.lender:
             strobe = timeline.strobe(f"{name}_multiplies", [*operands], is_quiet=True)
-            module.section(f"Multiply-accumulator {self.lender.name}, which also multiplies for Horner's rule")
+            module.section(
+                f"Multiply-accumulator {self.lender.first.name}, which also multiplies for Horner's rule"
+            )
             product = self.lender.build(Loan(strobe, operand, variable))
             module.section("Horner's rule: the sum")
         else:

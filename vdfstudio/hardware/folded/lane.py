@@ -1,7 +1,4 @@
-"""One multiply-accumulator: a pre-adder, operand registers, a product register and an accumulator.
-
-That is the form that a DSP block has, and from which synthesis infers one: sum <= (starts ? 0 : sum) + product.
-"""
+"""One multiplier with its program: a pre-adder, operand registers and a product register, as in a DSP block."""
 
 from __future__ import annotations
 
@@ -39,13 +36,17 @@ class Slot(NamedTuple):
     width: int
 
 
+Slots = list[Slot | None]
+
+
 class Run(NamedTuple):
-    """Steps in a row that add up terms of one row."""
+    """Successive steps on one row. `peak` bounds the sum of their products."""
 
     row: str
     first_step: int
     steps: int
-    width: int
+    peak: int
+    row_width: int
 
 
 class Loan(NamedTuple):
@@ -59,7 +60,7 @@ class Loan(NamedTuple):
 def ports_of(slots: Sequence[Slot | None]) -> tuple[Port, Port]:
     """The two taps of each step."""
     terms = _terms(slots)
-    return [term.first for term in terms], [term.second for term in terms]
+    return tuple(term.first for term in terms), tuple(term.second for term in terms)
 
 
 class Lane:
@@ -77,11 +78,7 @@ class Lane:
         self.module, self.timeline, self.segment = history.module, history.timeline, segment
         self.first_clock = history.window.start + history.latency  # at which step 0 has its operands
         self.runs = self._runs()
-        self.sum = self.module.signal(f"{name}_sum", signed(max(run.width for run in self.runs)))
-
-    def result(self, run: Run) -> Timed:
-        lag = (PRODUCT_LATENCY + 1) * self.has_registers
-        return Timed.once(self.sum, self.first_clock + run.first_step + run.steps - 1 + lag, run.width)
+        self._program = Program(self.module, name)
 
     def is_free(self, clock: int) -> bool:
         """Whether the multiplier can take other operands then."""
@@ -93,13 +90,16 @@ class Lane:
         """At which the multiplier can still serve this sample."""
         return self.first_clock + self.runs[0].first_step + self.timeline.period - 1
 
+    def starts(self) -> Value:
+        """Whether a step starts a run, one clock after that step."""
+        first_steps = {run.first_step for run in self.runs}
+        return self._program.field("starts", BIT, [step in first_steps for step in range(len(self.slots))])
+
     def build(self, loan: Loan | None = None) -> Signal:
         """Returns the product."""
         module, name, window = self.module, self.name, self.history.window
-        program, terms = Program(module, name), _terms(self.slots)
+        program, terms = self._program, _terms(self.slots)
         operands = [self._data(program, terms), self._coefficient(program, terms)]
-        first_steps = {run.first_step for run in self.runs}
-        starts = program.field("starts", BIT, [step in first_steps for step in range(len(terms))])
         if not program.is_empty:
             notes = [_note(slot, self.segment is None) for slot in self.slots]
             program.close(self.timeline.step(window.start, window.steps), notes)
@@ -107,14 +107,7 @@ class Lane:
             operands = _shared(operands, loan)
         lag = int(self.has_registers)
         first, second = (module.delayed(f"{name}_factor{n}", value, lag) for n, value in enumerate(operands, 1))
-        product = (module.register if lag else module.wire)(f"{name}_product", first * second)
-        starts = module.delayed(f"{name}_clears", starts, self.history.latency - 1 + PRODUCT_LATENCY * lag)
-        total = product.fit(self.sum.shape)
-        if any(run.steps > 1 for run in self.runs):
-            so_far = self.sum if lag else module.register(f"{name}_so_far", self.sum)
-            total = mux(starts, 0, so_far) + total
-        (module.clock if lag else module.drive)(self.sum, total)
-        return product
+        return (module.register if lag else module.wire)(f"{name}_product", first * second)
 
     def _runs(self) -> list[Run]:
         runs = []
@@ -122,9 +115,7 @@ class Lane:
             steps = [(step, slot) for step, slot in group if slot]
             if row:
                 peak = sum(self._peak(slot.term) for _, slot in steps)
-                runs.append(
-                    Run(row, steps[0][0], len(steps), min(signed_width(-peak, peak), steps[0][1].width))
-                )
+                runs.append(Run(row, steps[0][0], len(steps), peak, steps[0][1].width))
         return runs
 
     def _peak(self, term: Term) -> int:
@@ -137,15 +128,19 @@ class Lane:
         return self.module.delayed(f"{self.name}_{name}_late", field, self.history.latency - 1)
 
     def _data(self, program: Program, terms: list[Term]) -> Value:
-        first_port, second_port = ports_of(self.slots)
-        first = self.history.read("first", first_port, program)
-        if not any(second_port):
+        ports, shared = ports_of(self.slots), self.history.pairs
+        first = self.history.read("first", ports[0], program)
+        if not any(ports[1]):
             return first
-        second = self.history.read("second", second_port, program)
-        first, second = (value.fit(max(first.width, second.width) + 1) for value in (first, second))
         usual = next(term.subtracts for term in terms if term.second)
-        signs = [term.subtracts if term.second else usual for term in terms]
-        subtracts = self._in_step("subtracts", program.field("subtracts", BIT, signs))
+        signs = tuple(term.subtracts if term.second else usual for term in terms)
+        if (ports, signs) not in shared:
+            shared[ports, signs] = self._pair(first, self.history.read("second", ports[1], program), signs)
+        return shared[ports, signs]
+
+    def _pair(self, first: Value, second: Value, signs: Sequence[bool]) -> Value:
+        first, second = (value.fit(max(first.width, second.width) + 1) for value in (first, second))
+        subtracts = self._in_step("subtracts", self._program.field("subtracts", BIT, signs))
         if isinstance(subtracts, Constant):
             return self.module.wire(f"{self.name}_pair", first - second if subtracts.number else first + second)
         # One adder does both: a − b = a + ~b + 1, and the 1 is the carry from an extra low bit.

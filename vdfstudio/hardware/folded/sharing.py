@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.hardware.folded.arithmetic import Plan, RowPlan, StagePlan
-from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Slot
+from vdfstudio.hardware.folded.dealing import deal
+from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Slot, Slots
 from vdfstudio.hardware.terms import Tap, Term
-
-Slots = list[Slot | None]
 
 # Steps from a stage's last term to the first that can read its result: the read, the multiplier, the
 # accumulator and the write.
 RESULT_STEPS = 1 + PRODUCT_LATENCY + 1 + 1
+ROW_SUM_STEPS = 3  # that a lender leaves for the adders which join the parts of a row
 
 
 class TooSlowError(Exception):
@@ -66,13 +66,11 @@ def lane_slots(stages: Sequence[StagePlan], data_exponent: int, sharing: Sharing
         if len(slots) > period:
             raise TooSlowError
         return [slots]
-    slots = [slot for row in stages[0].rows for slot in _slots(stages[0], row, data_exponent)]
-    lanes = -(-len(slots) // period) + sharing.extra_lanes
-    is_lender = sharing.lends and len(stages[0].rows) > 1
-    steps = min(period, len(slots)) if is_lender else -(-len(slots) // lanes)
-    *others, last = (slots[first : first + steps] for first in range(0, len(slots), steps))
-    free: Slots = [None] * (steps - len(last))
-    return [*others, free + last]  # the later that it starts, the longer its multiplier stays to be lent
+    (stage,) = stages
+    terms = [slot for row in stage.rows for slot in _slots(stage, row, data_exponent)]
+    rounds = len(stage.rows) - 1
+    reserve = (PRODUCT_LATENCY + 1) * rounds + ROW_SUM_STEPS if sharing.lends and rounds else 0
+    return deal(terms, -(-len(terms) // period) + sharing.extra_lanes, period, reserve)
 
 
 def _serial(stages: Sequence[StagePlan], data_exponent: int) -> Slots:
@@ -81,7 +79,7 @@ def _serial(stages: Sequence[StagePlan], data_exponent: int) -> Slots:
     for number, stage in enumerate(stages):
         newest = {Tap(earlier.stage.name, 0) for earlier in stages[:number]}
         for row in stage.rows:
-            own = _slots(stage, row, data_exponent)
+            own: Slots = [*_slots(stage, row, data_exponent)]
             own.sort(key=lambda slot: bool(slot and newest.intersection(slot.term.taps)))
             if row is not stage.rows[0]:
                 own = [None] * (PRODUCT_LATENCY - len(own)) + own + [None]
@@ -92,7 +90,7 @@ def _serial(stages: Sequence[StagePlan], data_exponent: int) -> Slots:
     return slots
 
 
-def _slots(stage: StagePlan, row: RowPlan, data_exponent: int) -> Slots:
+def _slots(stage: StagePlan, row: RowPlan, data_exponent: int) -> list[Slot]:
     if row.exact is None:
         return []
     width = row.exact.width + row.exact.exponent - data_exponent - stage.coefficient_exponent
