@@ -37,7 +37,7 @@ def _tables() -> dict[str, tuple[type[Table], type[Table]]]:
         tables[name] = structure.spec_type, Spec
         tables[f"{name}.discrete"] = structure.discrete_type, DiscreteSpec
         for key, info in structure.spec_type.model_fields.items():
-            if item := listed_table(info):
+            if key not in Spec.model_fields and (item := listed_table(info) or nested_table(info)):
                 tables[f"{name}.{key}"] = item, Table
     return tables
 
@@ -51,9 +51,9 @@ def _key_lines(table: type[Table], parent: type[Table]) -> Iterator[list[str]]:
 
 
 def _metric_lines(structure: str) -> Iterator[list[str]]:
-    yield from (["Figure", "Meaning"], ["---"] * 2)
-    for figure in STRUCTURES[structure].known_metrics:
-        yield [f"`{figure.key}`", _cell(f"{figure.label}. {figure.description}")]
+    yield from (["Metric", "Meaning"], ["---"] * 2)
+    for metric in STRUCTURES[structure].known_metrics:
+        yield [f"`{metric.key}`", _cell(f"{metric.label}. {metric.description}")]
 
 
 def _values(info: FieldInfo) -> str:
@@ -73,6 +73,8 @@ def _default(info: FieldInfo) -> str:
     if info.is_required():
         return "required"
     if info.default is None:
+        if "kind" in (presentation(info).only_with or {}):
+            return "required by its kinds"
         return presentation(info).blank or "none"
     return f"`{str(list(info.default) if isinstance(info.default, tuple) else info.default).lower()}`"
 

@@ -9,6 +9,7 @@ EXCLUDED_MODULES = (
     *("scs", "osqp", "sparsediffpy"),
     # Optional imports of the libraries, found only because the build environment has them.
     *("IPython", "hypothesis", "matplotlib", "mypy", "pandas", "pygments", "pytest", "rich", "setuptools"),
+    "h5py",  # an optional extra, too large for the installers
     *("numba", "pkg_resources", "pydantic.mypy", "pydantic.v1", "tkinter"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "PySide6.QtNetwork"),
     # The program opens no connection, and readline is under the GPL.
