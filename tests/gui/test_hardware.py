@@ -9,6 +9,7 @@ from tests.gui.driving import PATIENCE_MS, field, ink_pixels, type_into
 from tests.hardware import designs
 from tests.hardware.tools import require
 from vdfstudio.gui.hardware.drawing import block_diagram
+from vdfstudio.gui.hardware.folded_drawing import folded_diagram
 from vdfstudio.gui.hardware.panel import CircuitView, HardwarePanel
 from vdfstudio.gui.theme import colours
 from vdfstudio.workflow.hardware import build_core, hardware_files
@@ -18,6 +19,7 @@ from vdfstudio.workflow.hardware import build_core, hardware_files
 def panel(qtbot, workspace):
     panel = HardwarePanel(workspace)
     qtbot.addWidget(panel)
+    field(panel, "core_details").setChecked(True)
     yield panel
     panel.shutdown()
 
@@ -60,7 +62,7 @@ def test_counts_follow_the_form_and_the_design(qtbot, workspace, panel):
     assert "Raise tune_bits" in panel.caution.text()
 
     workspace.edit({("order",): 6})
-    assert (facts(panel), panel.export.isEnabled(), panel.verify.isEnabled()) == ({}, False, False)
+    assert (facts(panel), panel.export.isEnabled(), panel.verification.button.isEnabled()) == ({}, False, False)
 
     workspace.add_design(designs.farrow([[1], [1]], spec={"variable": "raw", "tuning": [1000, 1000.1]}))
     wait_for(qtbot, panel.reporter.worker)
@@ -82,21 +84,65 @@ def test_a_full_precision_design_gets_an_offer_to_quantize(qtbot, workspace, pan
     assert not panel.export.isEnabled()
 
 
+def test_the_clock_and_the_channels_give_the_clocks_and_both_costs(qtbot, workspace, panel):
+    workspace.add_design(
+        designs.farrow([[0.25, 0.5, 0.375], [0.125, -0.75, 0.3125]], spec={"sample_rate": 48000})
+    )
+    panel.show()
+    type_into(qtbot, panel, "hardware.clock_rate", "49.152M")
+    type_into(qtbot, panel, "hardware.channels", "4")
+    panel.complex.click()
+    hardware = workspace.current.spec.hardware
+    assert (hardware.channels, hardware.clocks_per_sample) == (8, 128)
+    wait_for(qtbot, panel.reporter.worker)
+    assert panel.costs.folded.isChecked() and "Recommended with 128 clocks" in panel.costs.advice.text()
+    assert all(column[0].text().replace(",", "").isdigit() for column in panel.costs.cells)
+    panel.costs.parallel.click()
+    assert not workspace.current.spec.hardware.is_folded and panel.costs.folded.isEnabled()
+    type_into(qtbot, panel, "hardware.clock_rate", "100k")
+    assert "the least that would do is 384 kHz" in workspace.error.problem
+
+
+def test_synthesize_gives_real_counts_and_can_be_stopped(qtbot, workspace, panel):
+    require("yosys")
+    workspace.add_design(designs.lagrange(2))
+    panel.show()
+    wait_for(qtbot, panel.reporter.worker)
+    panel.synthesis.button.click()
+    panel.synthesis.button.click()
+    assert not panel.synthesis.worker.is_busy and not panel.synthesis.result.isVisible()
+    panel.synthesis.button.click()
+    wait_for(qtbot, panel.synthesis.worker)
+    assert "Lattice ECP5, by yosys" in panel.synthesis.result.text()
+
+
+@pytest.mark.parametrize("design", [designs.lagrange, designs.allpass, designs.frm])
+@pytest.mark.parametrize("clocks", [2, 500])
+def test_a_folded_diagram_shows_its_schedule_and_stays_inside(design, clocks):
+    core = build_core(design(clocks_per_sample=clocks))
+    drawing = folded_diagram(core, core.schedule)
+    assert "Multiplier 1" in [caption.text for caption in drawing.captions]
+    assert all(
+        box.left + box.width <= drawing.width and box.top + box.height <= drawing.height
+        for box in drawing.boxes
+    )
+
+
 def verified(qtbot, workspace, panel):
     workspace.add_design(designs.lagrange(2))
     panel.show()
     wait_for(qtbot, panel.reporter.worker)
-    panel.verify.click()
-    assert panel.verify.text() == "Stop"
-    wait_for(qtbot, panel.verifier)
-    return panel.verdict.text()
+    panel.verification.button.click()
+    assert panel.verification.button.text() == "Stop"
+    wait_for(qtbot, panel.verification.worker)
+    return panel.verification.result.text()
 
 
 def test_a_verdict_lasts_until_the_core_changes(qtbot, workspace, panel):
     require("iverilog", "ghdl")
     assert "bit for bit in Icarus Verilog and GHDL" in verified(qtbot, workspace, panel)
     workspace.edit({("hardware", "pipeline"): "full"})
-    assert not panel.verdict.isVisible()
+    assert not panel.verification.result.isVisible()
 
 
 def test_verify_says_how_to_install_a_simulator(qtbot, workspace, panel, monkeypatch, tmp_path):

@@ -44,8 +44,23 @@ def print_summary(result: Design) -> None:
     for line in (*metric_lines(result), *result.notes):
         print(f"  {line}")
     print(f"{verdict(result)} ({duration_text(result.seconds)})")
+    if result.spec.hardware is not None and result.discrete is not None:
+        _print_core(result)
     for warning in result.warnings:
         warn(warning)
+
+
+def _print_core(result: Design) -> None:
+    """The core's estimated size and its own verdict. Neither changes the exit code, which is the filter's."""
+    from vdfstudio.hardware.estimates import estimated_area
+    from vdfstudio.workflow.hardware import build_core, core_verdict
+
+    try:
+        print(f"Core, estimated for a Lattice ECP5: {estimated_area(build_core(result).rtl)}")
+        if (judged := core_verdict(result)) is not None:
+            print(judged.text)
+    except InputError as error:
+        warn(f"The core cannot be built: {error}")
 
 
 def _check_output(output: Path, spec_file: Path | None) -> None:

@@ -114,7 +114,8 @@ def _conversion(folder: Path) -> str:
     soundfile.write(folder / "tone.wav", tone, 48000, "FLOAT")
     apply_file(_designed(RESAMPLER), folder / "tone.wav", folder / "converted.wav")
     converted, rate = soundfile.read(folder / "converted.wav")
-    alias = float(np.abs(converted[200:-200]).max()) / 0.5
+    settled = converted[800:2400]  # a whole number of periods of every spur
+    alias = float(np.abs(np.fft.rfft(settled)).max()) / (0.5 * len(settled) / 2)
     if rate != 32000 or alias > 0.01:
         raise VdfError(f"a 20 kHz tone came through at {decibel_text(alias)}, at a rate of {rate} Hz")
     return f"48 to 32 kHz, with an alias at {decibel_text(alias)}"

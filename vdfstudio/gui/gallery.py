@@ -26,7 +26,7 @@ GROUPS = {"tasks": "Start from a task", "papers": "Or from a paper's example"}
 NAME_ROLE, DESCRIPTION_ROLE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.AccessibleDescriptionRole
 PADDING = 5
 SCROLL_ROOM = 20  # a wrapping list keeps this much free for a scroll bar
-CARD_CHARACTERS, CARDS_IN_A_COLUMN = 56, 9
+CARD_CHARACTERS, CARDS_IN_A_COLUMN = 62, 9
 
 
 class _CardDelegate(QStyledItemDelegate):

@@ -78,7 +78,8 @@ def _wait(process: subprocess.Popen[bytes], poll: Callable[[], object]) -> int:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.kill()
-    return process.wait()
+        process.wait()
+    return process.returncode
 
 
 @contextmanager

@@ -28,6 +28,14 @@ CHANNELS: KeyPath = ("hardware", "channels")
 CLOCK_BUDGET = (CLOCK_RATE, CHANNELS, SAMPLE_RATE, ("input_rate",), ("output_rate",))
 
 
+def following_the_clock(entry: Entry, changes: dict[KeyPath, Any]) -> dict[KeyPath, Any]:
+    """With the clocks per sample left to the clock rate, unless the coefficients are for a shift-add core."""
+    if changes.get(CLOCK_RATE, value_at(entry.table, CLOCK_RATE)) is None:
+        return changes
+    is_shift_add = value_at(entry.table, ("discrete", "minimize")) == "adders"
+    return changes | {CLOCKS_PER_SAMPLE: 1 if is_shift_add else None}
+
+
 def _leaf_types(annotation: Any) -> set[Any]:
     arguments = get_args(annotation)
     found = {get_origin(annotation) or annotation}
@@ -137,11 +145,9 @@ class TextField(QLineEdit):
 
     def _changes(self, entry: Entry, value: Any) -> dict[KeyPath, Any]:
         changes = rate_changes(entry, value) if self.path == SAMPLE_RATE else {self.path: value}
-        if self.path in CLOCK_BUDGET and (self.path == CLOCK_RATE or value_at(entry.table, CLOCK_RATE)):
-            changes[CLOCKS_PER_SAMPLE] = None  # so that they follow the clock
         if self.path[-1] == "gain" and (band := value_at(entry.table, self.path[:-1])):
             return gain_changes(self.path, band, value)
-        return changes
+        return following_the_clock(entry, changes) if self.path in CLOCK_BUDGET else changes
 
     def _parse(self, text: str) -> Any:
         if not text.strip():

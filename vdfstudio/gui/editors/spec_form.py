@@ -57,6 +57,7 @@ class SpecForm(QWidget):
         self._model: type[Table] | None = None
         self._lines: list[_Line] = []
         self._hidden: frozenset[str] = frozenset()
+        self._companions: dict[KeyPath, QWidget] = {}
         self._body = QWidget()
         self._details = Disclosure("Band table and size", "show_bands")
         self._more = Disclosure("More options", "more_options")
@@ -70,6 +71,12 @@ class SpecForm(QWidget):
     def hide_keys(self, *names: str) -> None:
         """Leave out keys that do not apply, in place of any left out before."""
         self._hidden = frozenset(names)
+        self.refresh()
+
+    def put_beside(self, path: KeyPath, widget: QWidget) -> None:
+        """Show a widget in the place of one key's unit."""
+        self._companions[path] = widget
+        self._rebuild(self._model)
         self.refresh()
 
     def refresh(self) -> None:
@@ -132,6 +139,9 @@ class SpecForm(QWidget):
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
         self._add_lines(grid, model or Table)
+        for widget in self._companions.values():
+            if widget.parent() is old_body:
+                widget.setParent(self._body)
         old_body.setParent(None)
         old_body.deleteLater()
         if (layout := self.layout()) is not None:
@@ -176,9 +186,9 @@ class SpecForm(QWidget):
             grid.addWidget(editor, row, 0, 1, COLUMNS)
         else:
             grid.addWidget(label, row, 0)
-            if presentation(info).unit:
+            if presentation(info).unit or path in self._companions:
                 grid.addWidget(editor, row, 1)
-                grid.addWidget(unit, row, 2)
+                grid.addWidget(self._companions.get(path, unit), row, 2)
             else:
                 grid.addWidget(editor, row, 1, 1, COLUMNS - 1)
         grid.addWidget(line.problem, row + 1, 0, 1, COLUMNS)

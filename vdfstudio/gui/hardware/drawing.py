@@ -60,14 +60,14 @@ def block_diagram(core: Core) -> Drawing:
     return _detailed(core) if len(core.datapath.stages) == 1 else _chained(core)
 
 
-def _counted(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _arithmetic(nodes: Iterable[Node]) -> str:
     adders, multipliers, _ = count(nodes)
     parts = [
-        _counted(number, noun) for number, noun in ((adders, "adder"), (multipliers, "multiplier")) if number
+        counted(number, noun) for number, noun in ((adders, "adder"), (multipliers, "multiplier")) if number
     ]
     return ", ".join(parts) or "wires only"
 
@@ -82,7 +82,7 @@ def _detailed(core: Core) -> Drawing:
     span = max(min(len(products), MAX_STEPS_DRAWN) * STEP_WIDTH + 2 * GAP, 240)
     drawing = Drawing(0, 300 if products else 260)
     lines = _nodes(core, stage, Part.LINES)
-    stored = f"{_counted(sum(node.samples for node in lines), 'sample')}, {count(lines).register_bits} bits"
+    stored = f"{counted(sum(node.samples for node in lines), 'sample')}, {count(lines).register_bits} bits"
     matrix = _arithmetic(_nodes(core, stage, Part.MATRIX))
     title = "Delay lines" if stage.is_recursive else "Delay line"
     drawing.port("in_data", core.input.bits, PORT_ROOM / 2 - 4, 35)
@@ -110,7 +110,7 @@ def _detailed(core: Core) -> Drawing:
         tap = x - SMALL_BOX - GAP + 7
         drawing.arrows.append([(tap, y), (tap, 35), (PORT_ROOM + span, 35)])
         drawing.captions.append(Caption(((tap + PORT_ROOM + span) / 2, 24), "in one clock"))
-    _draw_output(drawing, core, x, y)
+    draw_output(drawing, core, x, y)
     return drawing
 
 
@@ -154,7 +154,7 @@ def _chained(core: Core) -> Drawing:
         taps = sum(len(line.used_taps) for line in stage.delay_lines)
         longest = max(line.delays[-1] for line in stage.delay_lines)
         arithmetic = _arithmetic(_nodes(core, stage, *Part)).split(", ")
-        texts = stage.label, _counted(taps, "tap"), f"delays up to {longest}", *arithmetic
+        texts = stage.label, counted(taps, "tap"), f"delays up to {longest}", *arithmetic
         drawing.boxes.append(Box(x, y - 48, width, 96, texts))
         for line in stage.delay_lines:
             if line.source == previous:
@@ -171,11 +171,11 @@ def _chained(core: Core) -> Drawing:
                 side = -side
         exits[stage.name], previous = x + width, stage.name
         x += width + 1.5 * GAP
-    _draw_output(drawing, core, exits[previous], y)
+    draw_output(drawing, core, exits[previous], y)
     return drawing
 
 
-def _draw_output(drawing: Drawing, core: Core, x: float, y: float) -> None:
+def draw_output(drawing: Drawing, core: Core, x: float, y: float) -> None:
     drawing.width = x + PORT_ROOM + 8
     drawing.arrows.append([(x, y), (drawing.width, y)])
     drawing.port("out_data", core.output.bits, x + PORT_ROOM / 2 + 2, y)

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.progress import Progress
 from vdfstudio.gui.hardware.drawing import Drawing, block_diagram
+from vdfstudio.gui.hardware.folded_drawing import folded_diagram
+from vdfstudio.hardware.estimates import estimated_area
 from vdfstudio.hardware.simulators import Verdict
+from vdfstudio.hardware.synthesis import Synthesis
+from vdfstudio.workflow.architectures import Architecture, architecture, folding_clocks
+from vdfstudio.workflow.core_verdict import judge_core
 from vdfstudio.workflow.hardware import Fact, build_core, core_facts, hardware_files, verify
+from vdfstudio.workflow.synthesis import synthesize
 from vdfstudio.workflow.tune_step import tune_step
 
 MAX_PREVIEW_LINES = 4000  # more would hold up the window while it is laid out
@@ -22,6 +28,7 @@ class CoreReport:
     caution: str
     drawing: Drawing
     sources: dict[str, str]
+    architectures: tuple[Architecture, ...]
 
 
 def report_job(design: Design, language: str | None, progress: Progress) -> CoreReport:
@@ -30,7 +37,19 @@ def report_job(design: Design, language: str | None, progress: Progress) -> Core
     files = hardware_files(design, language, core) if language else {}
     sources = {name: _shortened(text) for name, text in files.items() if not name.endswith(".txt")}
     step = tune_step(design, core)
-    return CoreReport(core_facts(core, step), step.caution if step else "", block_diagram(core), sources)
+    # Under a limit the results give the core its own verdict, which says the same.
+    caution = step.caution if step and step.caution and judge_core(design, core) is None else ""
+    drawing = folded_diagram(core, core.schedule) if core.schedule else block_diagram(core)
+    built = Architecture(core.spec.clocks_per_sample, estimated_area(core.rtl))
+    report = CoreReport(core_facts(core, step), caution, drawing, sources, (built,))
+    if (clocks := folding_clocks(design.spec)) == 1:
+        return report
+    progress.update(0.5, "Building the other core", partial=report)
+    return replace(report, architectures=(built, architecture(design, 1 if core.spec.is_folded else clocks)))
+
+
+def synthesize_job(design: Design, family: str, progress: Progress) -> Synthesis:
+    return synthesize(design, family, progress=progress)
 
 
 def verify_job(design: Design, progress: Progress) -> list[Verdict]:

@@ -1,21 +1,20 @@
-"""The Hardware step: word lengths and style, what they cost, and the way out to RTL."""
+"""The Hardware step: the clock, the channels and the words, what they cost, and the way out to RTL."""
 
 from __future__ import annotations
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from vdfstudio.core.design import Design
-from vdfstudio.core.errors import VdfError
-from vdfstudio.core.progress import ProgressEvent
+from vdfstudio.gui.editors.fields import CHANNELS, following_the_clock
 from vdfstudio.gui.editors.spec_form import SpecForm
+from vdfstudio.gui.entry import value_at
 from vdfstudio.gui.hardware.circuit_view import CircuitView, quantize_button
-from vdfstudio.gui.hardware.jobs import verify_job
+from vdfstudio.gui.hardware.cost_table import CostTable
 from vdfstudio.gui.hardware.reporter import CoreReporter
-from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip, sentence
-from vdfstudio.gui.workers import Worker
+from vdfstudio.gui.hardware.tool_runs import SynthesizeRun, VerifyRun
+from vdfstudio.gui.widgets.disclosure import Disclosure
+from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.hardware.simulators import Verdict
 from vdfstudio.workflow.hardware import Fact
 
 __all__ = ["CircuitView", "HardwarePanel"]
@@ -25,83 +24,76 @@ class HardwarePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._verified: Design | None = None  # what `verdict` speaks of
-        self.reporter, self.verifier = CoreReporter.of(workspace), Worker(self)
-        self._form, self.facts = SpecForm(workspace, "hardware"), FactList()
-        self.message, self.verdict = PlainLabel(wrap=True), PlainLabel(wrap=True)
-        self.caution = PlainLabel(tone="caution", wrap=True)
-        self.quantize = quantize_button(workspace)
-        self.verify, self.export = QPushButton("Verify"), QPushButton("Export…")
-        self.verify.setToolTip(plain_tip("Simulate the RTL against the bit-true model, in Icarus and in GHDL."))
+        self._complex_entries: set[int] = set()  # whose channels come in pairs
+        self.reporter = CoreReporter.of(workspace)
+        self.verification, self.synthesis = VerifyRun(self), SynthesizeRun(self)
+        self._form, self.costs, self.facts = SpecForm(workspace, "hardware"), CostTable(workspace), FactList()
+        self.complex = QCheckBox("I/Q")
+        self.complex.setToolTip(plain_tip("Each signal is complex, and so takes two channels."))
+        self.message, self.caution = PlainLabel(wrap=True), PlainLabel(tone="caution", wrap=True)
+        self.quantize, self.export = quantize_button(workspace), QPushButton("Export…")
         self.export.setToolTip(plain_tip("Write Verilog, VHDL or C, with a test bench."))
+        self._details = Disclosure("Latency, accuracy and counts", "core_details")
         self._lay_out()
-        self.verify.clicked.connect(self._on_verify)
+        self.complex.clicked.connect(self._set_complex)
         self.export.clicked.connect(lambda: workspace.export_requested.emit("verilog"))
-        self.verifier.progressed.connect(self._on_progress)
-        self.verifier.finished.connect(self._on_verdicts)
-        self.verifier.failed.connect(self._on_failed)
-        for signal in (workspace.changed, self.reporter.changed, self.verifier.busy_changed):
+        for signal in (workspace.changed, self.reporter.changed, self._details.toggled):
             signal.connect(self.refresh)
 
     def shutdown(self) -> None:
-        self.reporter.worker.shutdown()
-        self.verifier.shutdown()
+        for owner in (self.reporter, self.verification, self.synthesis):
+            owner.worker.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 
     def refresh(self) -> None:
-        if self._verified is not self.reporter.design:
-            self._verified = None
-            self.verdict.show_text("")
-            self.verifier.cancel()
         if not self.isVisible():
             return
         self.reporter.request()
-        report, design = self.reporter.report, self._workspace.design
+        report, design, entry = self.reporter.report, self._workspace.design, self._workspace.current
         self._form.hide_keys(*(["tune_bits"] if design and not design.delivered.is_tunable else []))
+        self.complex.setChecked(
+            entry is not None and entry.id in self._complex_entries and self._channels % 2 == 0
+        )
         self.message.show_text(self.reporter.obstacle, "bad" if self.reporter.has_failed else "muted")
         self.quantize.setVisible(self.reporter.needs_quantizing)
-        self.facts.show_facts(report.facts if report else ())
+        self.costs.show_costs(report.architectures if report else ())
         self.caution.show_text(report.caution if report else "")
-        self.facts.setEnabled(not self.reporter.worker.is_busy)
-        self.verify.setText("Stop" if self.verifier.is_busy else "Verify")
-        for button in (self.verify, self.export):
-            button.setEnabled(report is not None)
+        self._details.setVisible(report is not None)
+        self.facts.show_facts(report.facts if report and self._details.isChecked() else ())
+        for run in (self.verification, self.synthesis):
+            run.follow(self.reporter.design if report else None)
+        self.export.setEnabled(report is not None)
 
-    def _on_verify(self) -> None:
-        self._verified = None if self.verifier.is_busy else self.reporter.design
-        if self._verified is not None:
-            self.verdict.setToolTip("")
-            self.verifier.submit(verify_job, self._verified)
-        self.refresh()
+    @property
+    def _channels(self) -> int:
+        typed = value_at(self._workspace.current.table, CHANNELS) if self._workspace.current else None
+        return typed if isinstance(typed, int) else 1
 
-    def _on_progress(self, event: ProgressEvent) -> None:
-        self.verdict.show_text(f"{event.message}…", "muted")
-
-    def _on_verdicts(self, verdicts: list[Verdict]) -> None:
-        failures = [verdict for verdict in verdicts if not verdict.passed]
-        if failures:
-            self.verdict.show_text(f"✘ {failures[0]}.\n{failures[0].log.strip()[:300]}", "bad")
-        else:
-            simulators = " and ".join(dict.fromkeys(verdict.simulator for verdict in verdicts))
-            self.verdict.show_text(f"✔ The RTL matches the model bit for bit in {simulators}.", "good")
-        self.verdict.setToolTip(plain_tip("\n".join(map(str, verdicts))))
-
-    def _on_failed(self, error: VdfError) -> None:
-        self.verdict.show_text(sentence(error), "caution")
+    def _set_complex(self, is_complex: bool) -> None:
+        if (entry := self._workspace.current) is not None:
+            (self._complex_entries.add if is_complex else self._complex_entries.discard)(entry.id)
+            channels = self._channels * 2 if is_complex else self._channels // 2
+            self._workspace.edit(following_the_clock(entry, {CHANNELS: channels}))
 
     def _lay_out(self) -> None:
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.verify)
-        buttons.addWidget(self.export)
+        self._form.put_beside(CHANNELS, self.complex)
         layout = QVBoxLayout(self)
-        for widget in (self._form, self.message, self.quantize, self.facts, self.caution):
+        for widget in (self._form, self.costs, self.message, self.quantize, self.caution):
             layout.addWidget(widget)
-        layout.addLayout(buttons)
-        layout.addWidget(self.verdict)
+        for left, right, result in (
+            (self.verification.button, self.export, self.verification.result),
+            (self.synthesis.button, self.synthesis.family, self.synthesis.result),
+        ):
+            row = QHBoxLayout()
+            row.addWidget(left, 2)
+            row.addWidget(right, 3)
+            layout.addLayout(row)
+            layout.addWidget(result)
+        layout.addWidget(self._details)
+        layout.addWidget(self.facts)
         layout.addStretch()
-        self.verdict.hide()
 
 
 class FactList(QWidget):

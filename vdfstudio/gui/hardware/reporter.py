@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, VdfError
+from vdfstudio.gui.entry import Need
 from vdfstudio.gui.hardware.jobs import CoreReport, report_job
 from vdfstudio.gui.widgets.labels import sentence
 from vdfstudio.gui.workers import Worker
@@ -29,6 +30,7 @@ class CoreReporter(QObject):
         self.report: CoreReport | None = None
         self.worker = Worker(self)
         self.worker.finished.connect(self._on_finished)
+        self.worker.progressed.connect(lambda event: event.partial and self._on_finished(event.partial))
         self.worker.failed.connect(self._on_failed)
 
     @classmethod
@@ -44,7 +46,12 @@ class CoreReporter(QObject):
     @property
     def needs_quantizing(self) -> bool:
         entry = self._workspace.current
-        return bool(entry and entry.spec and entry.design and entry.design.discrete is None)
+        return bool(
+            entry
+            and entry.spec
+            and entry.design
+            and (entry.design.discrete is None or entry.need is Need.QUANTIZATION)
+        )
 
     @property
     def has_failed(self) -> bool:
