@@ -9,6 +9,7 @@ MAX_BASELINES = 2  # for a case at full precision that is not pruned, sizing inc
 KEYS = ("input_rate", "output_rate", "passband_edge", "stopband_edge", "ripple_db", "attenuation_db")
 OTHERS = {
     "Mastering": (44100, 48000, 20000, 22050, 0.02, 135),
+    "Flat to 21 kHz": (44100, 48000, 21000, 22050, 0.01, 100),
     "Equal rates, for a drifting clock": (48000, 48000, 18000, 24000, 0.1, 80),
     "Telephone": (48000, 8000, 3400, 4600, 0.5, 60),
     "A ratio of 1/2560": (122_880_000, 48000, 16000, 32000, 0.05, 90),

@@ -43,7 +43,7 @@ def test_a_bad_key_is_named(changes, key, words):
     ],
 )
 def test_a_size_past_the_limit_is_refused_before_any_work(changes, key):
-    with pytest.raises(InputError, match="1024 taps and 4096 coefficients") as refusal:
+    with pytest.raises(InputError, match="1024 taps and 3072 coefficients") as refusal:
         design(small_spec(**changes))
     assert refusal.value.key == key
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Band, Spec
-from vdfstudio.core.table import REQUIRED, Presentation, key
+from vdfstudio.core.table import REQUIRED, key
 from vdfstudio.core.tolerances import ATTENUATION, RELATIVE_ERROR, RIPPLE, ripple_db, ripple_deviation
 from vdfstudio.core.units import amplitude_of, decibels
 from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
@@ -19,20 +18,12 @@ from vdfstudio.signals.clock import MAX_RATIO
 
 MAX_TAPS = 4096  # of a filter that is only measured
 MAX_DESIGNED_TAPS = 1024
-MAX_DESIGNED_COEFFICIENTS = 4096
+MAX_DESIGNED_COEFFICIENTS = 3072  # time grows as the cube of this, and memory as the square
 # Rounding leaves errors of about 1e-13 in a long kernel's response, and a design must stay well above them.
 MAX_ATTENUATION_DB, MIN_RIPPLE_DB = 200.0, 1e-8
 MIN_ATTENUATION_DB, MAX_RIPPLE_DB = 3.0, 20.0  # looser limits no longer tell the bands apart
 EDGE_TOLERANCE = 1e-12  # of the lower rate: 0.3 + 0.7 need not be 1 in floating point
 SHOWN_RATES = 3  # the stopband has no end; it is shown up to this many times the lower rate
-
-
-def _advanced(info: Any) -> Any:
-    """The same key, kept off the editor's first page."""
-    info.metadata = [
-        replace(item, advanced=True) if isinstance(item, Presentation) else item for item in info.metadata
-    ]
-    return info
 
 
 class ResamplerSpec(Spec):
@@ -93,19 +84,17 @@ class ResamplerSpec(Spec):
         advanced=True,
         gt=0,
     )
-    taps: int | None = _advanced(
-        taps_key(
-            "The kernel's length, in periods of the lower rate. More taps allow a sharper edge, and add delay. "
-            f"A design has up to {MAX_DESIGNED_TAPS} taps and {MAX_DESIGNED_COEFFICIENTS} coefficients.",
-            MAX_TAPS,
-        )
+    taps: int | None = taps_key(
+        "The kernel's length, in periods of the lower rate. More taps allow a sharper edge, and add delay. "
+        f"A design has up to {MAX_DESIGNED_TAPS} taps and {MAX_DESIGNED_COEFFICIENTS} coefficients.",
+        MAX_TAPS,
+        advanced=True,
     )
-    subfilters: int | None = _advanced(
-        subfilters_key(
-            "One more than the degree of the kernel's pieces. Each lowers the far images by about 20 dB."
-        )
+    subfilters: int | None = subfilters_key(
+        "One more than the degree of the kernel's pieces. Each lowers the far images by about 20 dB.",
+        advanced=True,
     )
-    prune: bool = _advanced(prune_key())
+    prune: bool = prune_key(advanced=True)
     discrete: PolynomialDiscreteSpec | None = key(None, "Discrete", "Rules for discrete coefficients.")
 
     sample_rate: ClassVar[float] = property(lambda spec: spec.lower_rate)  # type: ignore[misc,assignment]

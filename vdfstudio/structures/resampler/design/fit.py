@@ -21,8 +21,7 @@ from vdfstudio.structures.resampler.response.model import LeakModel, TonePoints
 from vdfstudio.structures.resampler.spec import ResamplerSpec
 
 START_DENSITY = 1.0  # points to a ripple in the first set
-# Of the floor for a Farrow filter: the limits in the spec keep every kernel's error far above it.
-FLOOR_SHARE = 0.01
+FLOOR_SHARE = 0.01  # of the usual floor, at which a design for 200 dB would end at least squares
 
 
 class ResamplerFit(Fit[ResamplerFilter]):

@@ -15,7 +15,7 @@ from vdfstudio.structures.resampler.spec import (
     ResamplerSpec,
 )
 
-QUICK_COEFFICIENTS = 450  # are sized and designed in about a second
+QUICK_COEFFICIENTS = 500  # are sized and designed in about a second
 
 
 def estimated_taps(spec: ResamplerSpec, limit: float = 1.0) -> int:

@@ -8,7 +8,7 @@ from vdfstudio.numerics.bisection import Size
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.polynomial.criteria import Goal, SizedProblem
 from vdfstudio.polynomial.pruning.procedure import PruningTask
-from vdfstudio.polynomial.sizing import Sizes
+from vdfstudio.polynomial.size_trials import Sizes
 from vdfstudio.structures.resampler.design import size_limits
 from vdfstudio.structures.resampler.design.fit import ResamplerFit
 from vdfstudio.structures.resampler.filter import ResamplerFilter, mirror_signs
