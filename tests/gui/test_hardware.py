@@ -57,7 +57,9 @@ def test_counts_follow_the_form_and_the_design(qtbot, workspace, panel):
         panel.export.click()
 
     assert not panel.caution.isVisible()
-    workspace.add_design(designs.allpass(tune_bits=3))
+    workspace.add_design(
+        designs.farrow([[0.5, 0.5], [-0.5, 0.5]], spec={"band": [{"low": 0, "high": 0.05}]}, tune_bits=3)
+    )
     wait_for(qtbot, panel.reporter.worker)
     assert "Raise tune_bits" in panel.caution.text()
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.progress import Progress
+from vdfstudio.gui.hardware.conversion_drawing import conversion_diagram
 from vdfstudio.gui.hardware.drawing import Drawing, block_diagram
 from vdfstudio.gui.hardware.folded_drawing import folded_diagram
+from vdfstudio.hardware.conversion.core import AnyCore, ConversionCore
 from vdfstudio.hardware.estimates import estimated_area
 from vdfstudio.hardware.simulators import Verdict
 from vdfstudio.hardware.synthesis import Synthesis
@@ -39,13 +41,18 @@ def report_job(design: Design, language: str | None, progress: Progress) -> Core
     step = tune_step(design, core)
     # Under a limit the results give the core its own verdict, which says the same.
     caution = step.caution if step and step.caution and judge_core(design, core) is None else ""
-    drawing = folded_diagram(core, core.schedule) if core.schedule else block_diagram(core)
     built = Architecture(core.spec.clocks_per_sample, estimated_area(core.rtl))
-    report = CoreReport(core_facts(core, step), caution, drawing, sources, (built,))
+    report = CoreReport(core_facts(core, step), caution, _diagram(core), sources, (built,))
     if (clocks := folding_clocks(design.spec)) == 1:
         return report
     progress.update(0.5, "Building the other core", partial=report)
     return replace(report, architectures=(built, architecture(design, 1 if core.spec.is_folded else clocks)))
+
+
+def _diagram(core: AnyCore) -> Drawing:
+    if isinstance(core, ConversionCore):
+        return conversion_diagram(core)
+    return folded_diagram(core, core.schedule) if core.schedule else block_diagram(core)
 
 
 def synthesize_job(design: Design, family: str, progress: Progress) -> Synthesis:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from vdfstudio.core.kernel import RateChange
 from vdfstudio.gui.editors.fields import CHANNELS, following_the_clock
 from vdfstudio.gui.editors.spec_form import SpecForm
 from vdfstudio.gui.entry import value_at
@@ -52,7 +53,10 @@ class HardwarePanel(QWidget):
             return
         self.reporter.request()
         report, design, entry = self.reporter.report, self._workspace.design, self._workspace.current
-        self._form.hide_keys(*(["tune_bits"] if design and not design.delivered.is_tunable else []))
+        has_no_tune = design is not None and (
+            not design.delivered.is_tunable or isinstance(design.spec, RateChange)
+        )
+        self._form.hide_keys(*["tune_bits"] * has_no_tune)
         self.complex.setChecked(
             entry is not None and entry.id in self._complex_entries and self._channels % 2 == 0
         )
