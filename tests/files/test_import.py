@@ -22,7 +22,7 @@ SPEC = parse_spec(FARROW_1988_SPEC)
 
 def imported(text, spec=None, **options):
     text = text if isinstance(text, str) else table_text(text)
-    return import_text(text, spec, ImportOptions(**options)).design
+    return import_text(text, spec, ImportOptions(**options)).warned
 
 
 @pytest.mark.parametrize(

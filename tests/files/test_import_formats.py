@@ -11,6 +11,7 @@ from scipy.io import savemat
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing import ImportOptions
+from vdfstudio.files.importing.choosing import chosen_block
 from vdfstudio.files.importing.readers import read_file
 
 WORDS = [[-2, 35, 100, 35, -2]]
@@ -81,7 +82,7 @@ def read(tmp_path):
     def read(name, content, **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         reading = read_file(tmp_path / name, ImportOptions(**options))
-        return reading.block(options.get("array") or reading.default_name())
+        return chosen_block(reading, options.get("array"))[1]
 
     return read
 
@@ -126,9 +127,9 @@ REFUSED = {
     "order.txt": ("h[0] = 1\nh[2] = 3\n", "out of order or with gaps"),
     "two.m": ("x = [1 2]; y = [3 4];", "choose one of x, y"),
     "iir.m": ("b = [1 2]; a = [1 0.5];", "recursive"),
-    "sum.m": ("\nh = [1 2 3] + 1;", "line 2: .*is not computed"),
+    "window.m": ("\nh = [1 2 3] .* hann(3);", "line 2: .*is not computed"),
     "open.c": ("int h[] = {1, 2, 3", "never closed"),
-    "short.c": ("int h[4] = {1, 2, 3};", r"declares \[4\] but lists 3"),
+    "long.c": ("int h[2] = {1, 2, 3};", r"declares \[2\] but lists 3"),
     "macro.c": ("int h[] = {1, 2,\nPEAK, 2, 1};", "line 2: 'PEAK'"),
     "radix.coe": ("radix=8;\ncoefdata=1,2;", "use 2, 10 or 16"),
     "real.coe": ("radix=16;\ncoefdata=1,\n0.5;", "line 3: '0.5' is not a hex word"),
@@ -139,14 +140,17 @@ REFUSED = {
     "cut.mif": (MIF.format("DEC", "0 : 1;")[:-5], "cut short"),
     "iir.fcf": (FCF.format("Decimal", "", "1\n2\nDenominator:\n1\n0.5"), "recursive"),
     "project.vdf": ('{"format": "vdfstudio", "version": 1}', "open it instead"),
+    "spec.toml": ('structure = "farrow"\ntuning = [0, 1]', "is a spec"),
     "nan.npy": (saved(np.save, [1, np.nan]), "NaN"),
     "complex.mat": (saved(savemat, {"h": [1, 1j]}), "complex"),
     "cube.npy": (saved(np.save, np.ones((2, 2, 2))), "vector or a matrix"),
     "cut.npz": (MATRIX_FILES["a.npz"][:200], "not a whole NumPy file"),
     "bomb.npz": (zipped("h.npy", bytes(9 << 20)), "unpacks to over 8 MB"),
     "bomb.mat": (saved(savemat, {"h": np.zeros(2 << 20)}, do_compression=True), "unpacks to over 8 MB"),
-    "hdf5.mat": (b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
-    "sheet.xlsx": (zipped("xl/workbook.xml", "<a/>"), "save the table as CSV"),
+    "hdf5.mat": (b"MATLAB 7.3 MAT-file" + bytes(200), "not a whole MATLAB file"),
+    "sheet.xlsx": (zipped("xl/workbook.xml", "<a/>"), "not a whole Excel file"),
+    "bomb.xlsx": (zipped("xl/workbook.xml", bytes(9 << 20)), "unpacks to over 8 MB"),
+    "sheet.ods": (zipped("content.xml", "<a/>"), "save the table as .xlsx or CSV"),
     "long.csv": (b"0.1\n" * 200_000, "over 140000 numbers"),
     "huge.csv": (b"0.1\n" * (3 << 20), "over the limit of 8 MB"),
 }

@@ -7,6 +7,8 @@ import pytest
 
 from tests.files.samples import FARROW_1988_SPEC, FIXTURES, STRUCTURES, saved_design
 from tests.files.test_import_formats import MATRIX_FILES, WORD_FILES
+from tests.files.test_import_source import SOURCES
+from tests.files.test_import_tables import BINARY_FILES, TABLES
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.export import export_files
 from vdfstudio.files.importing import import_file
@@ -55,9 +57,14 @@ def feed(read, path, content):
             assert read(path) is not None
 
 
-@pytest.mark.parametrize("name", WORD_FILES | MATRIX_FILES)
+FOREIGN = (
+    WORD_FILES | MATRIX_FILES | SOURCES | BINARY_FILES | {name: text for name, (text, _) in TABLES.items()}
+)
+
+
+@pytest.mark.parametrize("name", FOREIGN)
 def test_foreign_files(tmp_path, name):
-    feed(import_file, tmp_path / name, (WORD_FILES | MATRIX_FILES)[name])
+    feed(import_file, tmp_path / name, FOREIGN[name])
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,8 @@ class ImportConvention(ABC, Generic[SpecT, FilterT]):
 
     def sizes(self, filter: FilterT) -> dict[str, int]:
         """The keys of a spec that give the size of this filter."""
-        return dict(zip(self.size_keys, (len(filter.rows), len(filter.rows[0].values)), strict=False))
+        shape = len(filter.rows) // filter.segments, len(filter.rows[0].values)
+        return dict(zip(self.size_keys, shape, strict=False))
 
     def fixed_delay(self, filter: FilterT, variables: Ends) -> Ends | None:
         """The delay at the ends of the range, where the structure fixes it."""

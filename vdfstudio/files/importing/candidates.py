@@ -48,9 +48,10 @@ def candidates(block: NumberBlock, spec: Spec | None, options: ImportOptions) ->
     for convention in _conventions(block, spec, options):
         for orientation, powers in _layouts(block, convention, options):
             try:
-                written = convention.filter(_rows(block, orientation, powers, convention, spec), spec)
+                rows = _rows(block, orientation, powers, convention, spec)
+                written = convention.filter([row[::-1] for row in rows] if options.reverse else rows, spec)
                 for variables in _ranges(convention, written, spec, options):
-                    scale = _scale(block, convention, written, variables, spec, options)
+                    scale = scale_of(block, convention, written, variables, spec, options)
                     filter = scaled(written, scale)
                     fit = fit_delay(filter, variables, convention.fixed_delay(filter, variables))
                     found.append(
@@ -121,7 +122,13 @@ def _ranges(
     return convention.ranges if filter.is_tunable else convention.ranges[:1]
 
 
-def _scale(
+def steady_gain(filter: Filter) -> float | None:
+    """The DC gain of a tunable FIR filter, if it is exactly the same for every δ and is not zero."""
+    first, *others = (float(row.values.sum()) for row in filter.rows)
+    return abs(first) if filter.has_gain and filter.is_tunable and first and not any(others) else None
+
+
+def scale_of(
     block: NumberBlock,
     convention: Convention,
     written: Filter,
@@ -137,6 +144,10 @@ def _scale(
     if block.fraction_bits is not None:
         return 2.0**-block.fraction_bits
     has_bands = spec is not None and bool(spec.bands_at(0.5))
+    if (gain := steady_gain(written)) and (
+        spec is None or all(band.gain == 1 for band in spec.bands_at(0.5) if band.low == 0)
+    ):
+        return 1 / gain
     if block.word_bits is not None and not has_bands and not written.is_tunable:
         return 2.0 ** (1 - block.word_bits)
     gain = convention.overall_gain(written, spec, variables)

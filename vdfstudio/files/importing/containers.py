@@ -1,4 +1,4 @@
-"""Files of named arrays: JSON, NumPy's `.npy` and `.npz`, and MATLAB's `.mat`. Nothing is unpickled."""
+"""Files of named arrays: JSON, `.npy`, `.npz`, `.mat` and workbooks. Nothing is unpickled."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ import json
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
+from vdfstudio.files.importing.hdf5_file import hdf5_arrays, is_hdf5
 from vdfstudio.files.importing.mat_file import mat_arrays
+from vdfstudio.files.importing.options import ImportOptions
 from vdfstudio.files.importing.reading import (
     LARGEST_FILE,
     MAX_ARRAYS,
@@ -22,6 +25,7 @@ from vdfstudio.files.importing.reading import (
     NumberBlock,
     Reading,
 )
+from vdfstudio.files.importing.workbook import sheet_texts, sheets_reading
 from vdfstudio.files.record import find_record
 from vdfstudio.files.text import MEGABYTE
 
@@ -32,12 +36,22 @@ def read_npy(data: bytes, bare: bool) -> Reading:
     return _reading(lambda: [(UNNAMED, _npy_array(data))], "NumPy", bare)
 
 
+def read_archive(data: bytes, options: ImportOptions) -> Reading:
+    """A workbook or an `.npz` file, both of which are zip archives."""
+    if b"xl/workbook.xml" not in data:
+        return read_npz(data, options.bare)
+    with _refusing_damage("Excel"):
+        _check_unpacked_size(zipfile.ZipFile(io.BytesIO(data)))
+        sheets = sheet_texts(data)
+    return sheets_reading(sheets, options)
+
+
 def read_npz(data: bytes, bare: bool) -> Reading:
     return _reading(lambda: _npz_arrays(data), "NumPy", bare)
 
 
 def read_mat(data: bytes, bare: bool) -> Reading:
-    return _reading(lambda: mat_arrays(data), "MATLAB", bare)
+    return _reading(lambda: hdf5_arrays(data) if is_hdf5(data) else mat_arrays(data), "MATLAB", bare)
 
 
 def read_json(text: str, bare: bool) -> Reading:
@@ -53,14 +67,25 @@ def read_json(text: str, bare: bool) -> Reading:
     return _reading(arrays, "JSON", bare)
 
 
-def _reading(named: Callable[[], Named], kind: str, bare: bool) -> Reading:
+@contextmanager
+def _refusing_damage(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            entries = list(islice(named(), MAX_ARRAYS))
+            yield
     except InputError:
         raise
     except Exception:  # the parsers of damaged binary files raise errors of a dozen kinds
         raise InputError(f"is not a whole {kind} file; save it again") from None
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
+        raise InputError(f"unpacks to over {LARGEST_FILE // MEGABYTE} MB; save the coefficients alone")
+
+
+def _reading(named: Callable[[], Named], kind: str, bare: bool) -> Reading:
+    with _refusing_damage(kind):
+        entries = list(islice(named(), MAX_ARRAYS))
     arrays: dict[str, NumberBlock | InputError] = {}
     record = None
     for name, array in entries:
@@ -92,9 +117,8 @@ def _npz_arrays(data: bytes) -> Named:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
-            raise InputError("is a spreadsheet or another archive; save the table as CSV, or paste it")
-        if sum(member.file_size for member in members) > LARGEST_FILE:
-            raise InputError(f"unpacks to over {LARGEST_FILE // MEGABYTE} MB; save the coefficients alone")
+            raise InputError("is an archive of another kind; save the table as .xlsx or CSV, or paste it")
+        _check_unpacked_size(archive)
         for member in members:
             with archive.open(member) as file:
                 yield member.filename.removesuffix(".npy"), _npy_array(file.read(LARGEST_FILE))

@@ -9,18 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from vdfstudio.core.errors import InputError
+from vdfstudio.files.importing.margins import without_margins, without_total_lines
 from vdfstudio.files.importing.notation import HEX, Notation, Token, is_value, read_block
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import NumberBlock
+from vdfstudio.files.importing.reading import RECURSIVE, NumberBlock
 from vdfstudio.files.tables import Cells, content_lines, is_counting, split_table
 from vdfstudio.files.text import DECIMAL
 
 FCF_LABEL = re.compile(
     r"(?im)^[ \t]*(numerator|denominator|coefficients|sos matrix|scale values)[ \t]*:[ \t]*$"
 )
-MIN_NUMBERED_ROWS = 3
 
 _ASSIGNMENT = re.compile(r"(?m)^[ \t]*(?:assign )?\w+ ?[\[(] *([0-9]+) *[\])][ \t]*<?=[ \t]*([^;\n]*);?")
+_SPACED_COMPLEX = re.compile(r"(?<=[0-9]) ([-+]) +([0-9.]{1,40}(?:e[-+]?[0-9]+)?[ij])\b")
 _SPACED_GROUPS = re.compile(r"[0-9] [0-9]{3}(?![0-9])")
 
 
@@ -28,22 +29,35 @@ def read_delimited(
     text: str, options: ImportOptions, notation: Notation, is_plain: bool = False
 ) -> NumberBlock:
     """`is_plain` says that the text is one of our exports, which hold values and nothing else."""
-    text = _without_assignments(text)
+    is_plain = is_plain or options.whole
+    text = _without_settings(_without_assignments(text))
+    text = _SPACED_COMPLEX.sub(r"\1\2", text)
+    text, totals = (text, ()) if is_plain else without_total_lines(text)
     has_hex = notation.radix == "hex" or (notation.radix == "auto" and _ends_in_hex(text))
     cells = split_table(
         text,
         None if options.decimal == "auto" else options.decimal,
         (lambda cell: is_value(cell) or bool(HEX.fullmatch(cell))) if has_hex else is_value,
     )
-    cells = cells if is_plain else _without_row_numbers(cells)
     rows = [
         [Token(line, word) for cell in row for word in _words_in(cell)]
         for row, line in zip(cells.rows, cells.lines, strict=True)
     ]
     if _is_wrapped_list(text, cells):
         rows = [[token for row in rows for token in row]]
-    block = read_block(rows, notation)
-    return replace(block, notes=cells.notes + block.notes)
+    labels = cells.labels if len(cells.labels) == len(rows) else ()
+    header = cells.header if len(cells.header) == len(rows[0]) else ()
+    block = without_margins(rows, header, labels, notation) if not is_plain else read_block(rows, notation)
+    return replace(block, notes=totals + cells.notes + block.notes)
+
+
+def _without_settings(text: str) -> str:
+    """GNU Radio's filter designer saves a line for each setting, and the taps on one more."""
+    if not (kind := re.search(r"(?m)^restype,(\w+)", text)):
+        return text
+    if kind[1] == "iir":
+        raise InputError(f"holds {RECURSIVE}; give an FIR filter")
+    return "\n".join(line[5:] if line.startswith("taps,") else "" for line in text.split("\n"))
 
 
 def _without_assignments(text: str) -> str:
@@ -67,22 +81,6 @@ def _ends_in_hex(text: str) -> bool:
     return len(set(map(len, words))) == 1 and len(words[0]) > 2 and all(map(HEX.fullmatch, words))
 
 
-def _without_row_numbers(cells: Cells) -> Cells:
-    # A few rows of integers, such as those of a small Farrow matrix, may count up by chance.
-    is_likely = bool(cells.header) or any("." in cell for row in cells.rows for cell in row)
-    is_long = cells.header[:1] == ("",) or len(cells.rows) >= MIN_NUMBERED_ROWS + (not is_likely)
-    if is_long and min(map(len, cells.rows)) > 1:
-        for column in (0, -1) if cells.header else (0,):
-            if is_counting([_as_integer(row[column]) for row in cells.rows]):
-                return cells.without_column(column, "numbers the rows")
-    return cells
-
-
-def _as_integer(text: str) -> str:
-    """Row numbers may have been saved as floats, such as 2.0 or 2.000e+00."""
-    return f"{float(text):.17g}" if re.fullmatch(r"[0-9]+\.[0-9]*(?:e\+[0-9]+)?", text) else text
-
-
 def _is_wrapped_list(text: str, cells: Cells) -> bool:
     """A comma ends every line but the last, as in the body of a C array."""
     lines = dict(content_lines(text))
@@ -98,7 +96,7 @@ def read_fcf(text: str, options: ImportOptions) -> NumberBlock:
     taps = sections.pop("numerator", None) or sections.pop("coefficients", None)
     denominator = re.fullmatch(r"\s*1(\.0*)?\s*", sections.get("denominator", "1"))
     if taps is None or denominator is None or "sos matrix" in sections:
-        raise InputError("holds a fixed recursive filter, which cannot be imported; give an FIR filter")
+        raise InputError(f"holds {RECURSIVE}; give an FIR filter")
     if len(sections) + 1 < len(labels):
         raise InputError("holds several filters; export each stage to its own file")
     written = re.search(r"(?i)coefficient format *: *(hex|binary)", text)

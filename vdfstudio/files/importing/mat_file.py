@@ -30,8 +30,6 @@ Element = tuple[int, bytes]
 
 def mat_arrays(data: bytes) -> Iterator[tuple[str, Array]]:
     """Arrays by name, those in a struct as `name.field` and those in a cell array as `name.1`."""
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("is a version 7.3 MAT-file, which is HDF5; save it with the option -v7")
     order, room = {b"IM": "<", b"MI": ">"}[data[HEADER_BYTES - 2 : HEADER_BYTES]], LARGEST_FILE
     for kind, content in _elements(data[HEADER_BYTES:], order):
         if kind == COMPRESSED:

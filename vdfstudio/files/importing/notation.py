@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vdfstudio.core.arrays import LARGEST_COEFFICIENT
+from vdfstudio.core.arrays import LARGEST_COEFFICIENT, Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.options import ImportOptions
-from vdfstudio.files.importing.reading import MAX_VALUES, NumberBlock
+from vdfstudio.files.importing.reading import COMPLEX, MAX_VALUES, Guess, NumberBlock
 from vdfstudio.files.tables import convert_lines, looks_numeric
 from vdfstudio.files.text import DECIMAL, parse_number, shortened
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS, as_signed
@@ -20,6 +20,9 @@ from vdfstudio.fixedpoint.notation import sum_of_terms
 
 BASES = {"binary": 2, "octal": 8, "decimal": 10, "hex": 16}
 MIN_BINARY_DIGITS = 4
+# Small negative words, read as positive, jump to the top of the range and back. A reading whose steps sum
+# to less than this share of the other's is plainly the right one.
+PLAINLY_SMOOTHER = 0.75
 HEX = re.compile(r"[0-9A-Fa-f][0-9A-Fa-f_]*")
 
 _LETTERS = {"b": "binary", "o": "octal", "d": "decimal", "h": "hex", "x": "hex"}
@@ -28,6 +31,9 @@ _PREFIXED = (
     re.compile(r"(?P<sign>[+-]?)(?P<bits>)0(?P<base>b)(?P<digits>[01_]+)"),
     re.compile(r"(?P<sign>[+-]?)(?P<bits>[0-9]{0,2})'s?(?P<base>[bodh])(?P<digits>[0-9a-f_]+)", re.IGNORECASE),
     re.compile(r'(?P<sign>)(?P<bits>[0-9]{0,2})s?(?P<base>[bx]?)"(?P<digits>[0-9a-f_]+)"', re.IGNORECASE),
+)
+COMPLEX_NUMBER = re.compile(
+    rf"\(?(?:(?P<real>{DECIMAL.pattern}) ?(?=[-+]))?(?P<imaginary>(?:[-+] )?{DECIMAL.pattern})[ij]\)?"
 )
 _SIGNED_DIGITS = re.compile(r"(?=.{2})[-+0]{0,64}(?:\.[-+0]{1,64})?")
 _POWER_OF_TWO = re.compile(r"2(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
@@ -51,7 +57,7 @@ class Notation:
         )
 
 
-class _Word(NamedTuple):
+class Word(NamedTuple):
     """A number. One with a width is a bit pattern, whose sign depends on the word length."""
 
     value: float
@@ -68,18 +74,20 @@ def read_block(rows: Sequence[Sequence[Token]], notation: Notation) -> NumberBlo
     tokens = [token for row in rows for token in row]
     if not 0 < len(tokens) <= MAX_VALUES:
         raise InputError(f"has {len(tokens)} values; give from 1 to {MAX_VALUES}")
-    notes = []
+    guesses: list[Guess] = []
     if notation.radix == "auto":
         notation = replace(notation, radix=_radix(tokens))
-        notes += [f"The numbers were read as {notation.radix}."] * (notation.radix != "decimal")
+        guesses += [Guess(f"The numbers were read as {notation.radix}.", "radix")] * (
+            notation.radix != "decimal"
+        )
     lines = [token.line for token in tokens]
-    words = convert_lines(lines, tokens, lambda token: _word(token.text, notation.radix))
-    bits = notation.word_bits or _word_length(words)
+    words = convert_lines(lines, tokens, lambda token: read_word(token.text, notation.radix))
+    bits = notation.word_bits or _word_length(words, guesses)
     if bits is not None and not 1 <= bits <= MAX_WORD_BITS:
         raise InputError(f"the words have {bits} bits; give integers of at most {MAX_WORD_BITS} bits, or reals")
     values = np.array(convert_lines(lines, words, lambda word: _value(word, bits)), float)
     split = np.split(values, np.cumsum([len(row) for row in rows])[:-1])
-    return NumberBlock(tuple(split), tuple(row[0].line for row in rows), bits, notes=tuple(notes))
+    return NumberBlock(tuple(split), tuple(row[0].line for row in rows), bits, guesses=tuple(guesses))
 
 
 def _radix(tokens: Sequence[Token]) -> str:
@@ -107,24 +115,28 @@ def _prefixed(text: str) -> re.Match[str] | None:
     return next((match for pattern in _PREFIXED if (match := pattern.fullmatch(text))), None)
 
 
-def _word(text: str, radix: str) -> _Word:
+def read_word(text: str, radix: str) -> Word:
     if radix == "decimal" and DECIMAL.fullmatch(text):
-        return _Word(parse_number(text))
+        return Word(parse_number(text))
     if radix == "csd":
-        return _Word(_signed_digits(text))
+        return Word(_signed_digits(text))
     if not (radix == "hex" and HEX.fullmatch(text)) and (match := _prefixed(text)):
         word = _integer(match["sign"] + match["digits"], _LETTERS[match["base"].lower() or "b"])
         return word._replace(width=int(match["bits"]), width_is_stated=True) if match["bits"] else word
     if radix != "decimal":
         return _integer(text, radix)
+    if found := COMPLEX_NUMBER.fullmatch(text):
+        if parse_number(found["imaginary"].replace(" ", "")):
+            raise InputError(COMPLEX)
+        return Word(parse_number(found["real"] or "0"))
     if _POWER_OF_TWO.search(text):
-        return _Word(sum_of_terms(shortened(text, 400)))
+        return Word(sum_of_terms(shortened(text, 400)))
     if HEX.fullmatch(text):
         raise InputError(f"'{shortened(text)}' is not a decimal number; correct it, or set the radix to hex")
-    return _Word(parse_number(text))
+    return Word(parse_number(text))
 
 
-def _integer(text: str, radix: str) -> _Word:
+def _integer(text: str, radix: str) -> Word:
     digits = text.replace("_", "")
     try:
         value = int(digits, BASES[radix]) if len(digits) <= 2 * MAX_WORD_BITS else None
@@ -133,8 +145,8 @@ def _integer(text: str, radix: str) -> _Word:
     if value is None:
         raise InputError(f"'{shortened(text)}' is not a {radix} word; correct it, or set another radix")
     if radix == "decimal" or digits[0] in "+-":
-        return _Word(value)
-    return _Word(value, len(digits) * (BASES[radix].bit_length() - 1), width_is_stated=radix == "binary")
+        return Word(value)
+    return Word(value, len(digits) * (BASES[radix].bit_length() - 1), width_is_stated=radix == "binary")
 
 
 def _signed_digits(text: str) -> float:
@@ -145,25 +157,38 @@ def _signed_digits(text: str) -> float:
     return sum(("-0+".index(digit) - 1) * 2.0**exponent for exponent, digit in digits)
 
 
-def _word_length(words: Sequence[_Word]) -> int | None:
-    """Hex digits give the width only to within three bits: 3FFFE is −2 in an 18-bit word."""
+def _word_length(words: Sequence[Word], guesses: list[Guess]) -> int | None:
     if stated := [word.width for word in words if word.width and word.width_is_stated]:
         return max(stated)
     if not (widths := [word.width for word in words if word.width]):
         return None
-    full, used = max(widths), max(int(word.value).bit_length() for word in words)
-    if any(word.value < 0 for word in words):
+    return width_from_digits(np.array([float(word.value) for word in words]), max(widths), guesses)
+
+
+def width_from_digits(patterns: Array, full: int, guesses: list[Guess]) -> int | None:
+    """Hex digits give the width only to within three bits: 3FFFE is −2 in an 18-bit word."""
+    if patterns.min() < 0:
         return None  # the signs are written out
-    if not full - 4 < used < full:
+    used = int(min(patterns.max(), LARGEST_COEFFICIENT)).bit_length()
+    if not 1 < used < full or signed_roughness(patterns, used) >= PLAINLY_SMOOTHER:
         return full
-    patterns = np.array([float(word.value) for word in words])
-    signed = np.where(patterns >= 2 ** (used - 1), patterns - 2**used, patterns)
-    # Small negative words, read as positive, would jump to the top of the range and back.
-    jumps, smooth = (np.abs(np.diff(values, prepend=0, append=0)).sum() for values in (patterns, signed))
-    return used if smooth < 0.75 * jumps else full
+    if used > full - 4:
+        guesses.append(Guess(f"The words were taken to have {used} bits, in two's complement.", "word_bits"))
+        return used
+    guesses.append(
+        Guess(f"The words were taken to have {full} bits; in {used}, some are negative.", "word_bits")
+    )
+    return full
 
 
-def _value(word: _Word, bits: int | None) -> float:
+def signed_roughness(patterns: Array, bits: int) -> float:
+    """The sum of the steps from word to word in two's complement, over that of the unsigned words."""
+    signed = np.where(patterns >= 2.0 ** (bits - 1), patterns - 2.0**bits, patterns)
+    steps = [np.abs(np.diff(values, prepend=0, append=0)).sum() for values in (signed, patterns)]
+    return float(steps[0] / steps[1]) if steps[1] else 1.0
+
+
+def _value(word: Word, bits: int | None) -> float:
     if not abs(word.value) <= LARGEST_COEFFICIENT:
         raise InputError(f"a value is past {LARGEST_COEFFICIENT:g}; correct it")
     if bits is None or word.value % 1:

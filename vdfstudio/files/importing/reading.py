@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +20,28 @@ MAX_VALUES = 500_000
 MAX_ARRAYS = 200
 UNNAMED = ""
 
-_USUAL_NAMES = {"coefficients", "coeffs", "coefs", "coeff", "coef", "taps", "h", "b", "c", "num", "numerator"}
-_DENOMINATORS = {"a", "den", "denominator", "sos"}
+COMPLEX = "holds complex taps, which cannot be imported; give the real and the imaginary part as two filters"
+RECURSIVE = "a fixed recursive filter, which cannot be imported"
+
+
+class Guess(NamedTuple):
+    """A sentence on what the file left open, and the import option that settles it, if one does."""
+
+    text: str
+    option: str | None = None
 
 
 class ChoiceNeededError(InputError):
     """The file has several arrays, `names`, and nothing says which is the filter."""
 
     names: tuple[str, ...] = ()
+
+    @classmethod
+    def among(cls, names: Sequence[str], cause: str) -> ChoiceNeededError:
+        listed = shortened(", ".join(names), 200)
+        error = cls(f"is needed, since the file {cause}; choose one of {listed}", "array")
+        error.names = tuple(names)
+        return error
 
     def in_file(self, file: object) -> InputError:
         named = ChoiceNeededError(self.problem, self.key, str(file))
@@ -43,12 +58,15 @@ class NumberBlock:
     word_bits: int | None = None  # where the file gives the width of integer words
     fraction_bits: int | None = None
     notes: tuple[str, ...] = ()
+    guesses: tuple[Guess, ...] = ()
+    header: tuple[str, ...] = ()  # the names of the columns, if they have any
+    labels: tuple[str, ...] = ()  # those of the rows
 
     @classmethod
     def of_array(cls, array: Array) -> NumberBlock:
         """A numeric array of any type, as a table of floats."""
         if array.dtype.kind == "c" and array.imag.any():
-            raise InputError("holds complex numbers; give a filter with real coefficients")
+            raise InputError(COMPLEX)
         if array.ndim > 2:
             array = array.squeeze()
         if array.ndim > 2 or not 0 < array.size <= MAX_VALUES:
@@ -80,6 +98,8 @@ class Reading:
     arrays: Mapping[str, NumberBlock | InputError]
     record: Record | None = None
     notes: tuple[str, ...] = ()
+    # In source code: the arrays that each was made from or replaced.
+    sources: Mapping[str, frozenset[str]] = field(default_factory=dict)
 
     @property
     def candidates(self) -> list[str]:
@@ -99,17 +119,3 @@ class Reading:
         if isinstance(block := self.arrays[known], InputError):
             raise InputError(block.problem, block.key or (f"'{shortened(known)}'" if known else None))
         return block
-
-    def default_name(self) -> str:
-        names = self.candidates
-        if not names:
-            raise InputError("holds no array of numbers; save the coefficients as a vector or a matrix")
-        usual = [name for name in names if name.lower().rpartition(".")[2] in _USUAL_NAMES]
-        is_recursive = any(name.lower() in _DENOMINATORS for name in names)
-        if len(names) == 1 or (len(usual) == 1 and not is_recursive):
-            return (usual or names)[0]
-        cause = "seems to hold a recursive filter, and only taps can be read" if is_recursive else "has several"
-        listed = shortened(", ".join(names), 200)
-        error = ChoiceNeededError(f"is needed, since the file {cause}; choose one of {listed}", "array")
-        error.names = tuple(names)
-        raise error

@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
 
 from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.files.importing import Imported, ImportOptions
-from vdfstudio.files.importing.importer import scale_text
+from vdfstudio.files.importing.foreign import scale_text
 from vdfstudio.files.importing.readers import SUFFIXES
-from vdfstudio.files.importing.reading import ChoiceNeededError
+from vdfstudio.files.importing.reading import ChoiceNeededError, Guess
 from vdfstudio.gui.editors.quantities import value_text
 from vdfstudio.gui.plots.chart_view import ChartView
 from vdfstudio.gui.transfer.jobs import import_job
@@ -37,6 +37,8 @@ from vdfstudio.workflow.summary import delay_text, metric_lines
 MAX_TABLE_ROWS = 5
 ALL_KEYS = frozenset(ImportOptions.model_fields) - {"guess"}
 RECORD_KEYS = frozenset({"name", "bare"})
+# Shown only where a guess or an error names them.
+RARE_KEYS = frozenset({"array", "bare", "define", "whole"})
 TUNING_KEYS = frozenset({"orientation", "powers", "tuning"})
 
 
@@ -56,7 +58,7 @@ class ImportDialog(PreviewDialog):
         self.form = OptionsForm(ImportOptions, listed=("array",))
         self.against = QComboBox()
         self.headline, self.figures = PlainLabel(wrap=True), PlainLabel(wrap=True)
-        self.message = PlainLabel(wrap=True)
+        self.guesses, self.message = PlainLabel(wrap=True), PlainLabel(wrap=True)
         self.table, self.chart = DataTableView(), ChartView()
         self.import_button = QPushButton("Import")
         self._build()
@@ -73,12 +75,12 @@ class ImportDialog(PreviewDialog):
             self.editor.setPlainText(str(source) if is_editable else "")
         self.editor.setVisible(is_editable)
         self.form.reset()
-        self.form.show_only(ALL_KEYS - {"array", "bare"})
+        self.form.show_only(ALL_KEYS - RARE_KEYS)
         self._submit()
 
     def accept(self) -> None:
         if self.imported is not None:
-            self._workspace.add_design(self.imported.design)
+            self._workspace.add_design(self.imported.accepted)
             self._workspace.notified.emit(f"Imported {self.imported.design.name}")
             super().accept()
 
@@ -101,7 +103,7 @@ class ImportDialog(PreviewDialog):
         self.headline.set_bold()
         buttons = self._button_box(self.import_button)
         right = QVBoxLayout()
-        for label in (self.headline, self.figures, self.message):
+        for label in (self.headline, self.figures, self.guesses, self.message):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             right.addWidget(label)
         right.addWidget(self.table)
@@ -120,7 +122,7 @@ class ImportDialog(PreviewDialog):
 
     def _source_row(self) -> QHBoxLayout:
         browse = QPushButton("&Choose a file…")
-        browse.setToolTip("CSV or text, .coe, .mif, .fcf, .mem, .mat, .npy, .npz, JSON, or an array in code.")
+        browse.setToolTip("A table, a workbook, a memory image, a MATLAB or NumPy file, or source code.")
         browse.setAutoDefault(False)
         browse.clicked.connect(self._browse)
         self.source_label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -200,9 +202,9 @@ class ImportDialog(PreviewDialog):
             f"{design.structure.title}, {design.delivered.size}, delay {delay_text(design)}"
         )
         self.figures.show_text("  ·  ".join(metric_lines(design)))
-        self.message.show_text(
-            " ".join((*design.warnings, *design.notes)), "caution" if design.warnings else "muted"
-        )
+        self.guesses.show_text("\n".join((*map(_guess_text, imported.guesses), *design.warnings)), "caution")
+        self.guesses.setVisible(bool(self.guesses.text()))
+        self.message.show_text(" ".join(design.notes), "muted")
         self.table.show_table(coefficient_table(design))
         lines = min(len(design.filter.rows), MAX_TABLE_ROWS) + 2  # with the header and the scroll bar
         self.table.table.setFixedHeight(lines * self.table.table.verticalHeader().defaultSectionSize())
@@ -214,24 +216,32 @@ class ImportDialog(PreviewDialog):
         """A field that holds a value stays, so that it can be taken back."""
         if imported.from_record:
             return RECORD_KEYS
-        unused = {"bare"} | (set() if len(imported.arrays) > 1 else {"array"})
+        unused = RARE_KEYS - {guess.option for guess in imported.guesses}
+        unused -= {"array"} if len(imported.arrays) > 1 else set()
         unused |= set() if imported.design.delivered.is_tunable else TUNING_KEYS
         return ALL_KEYS - (unused - self.form.options().model_dump(exclude_defaults=True).keys())
 
     def _show_failure(self, error: VdfError) -> None:
         if isinstance(error, ChoiceNeededError):
             self.form.set_choices("array", error.names)
-        if isinstance(error, InputError) and error.key in ("array", "bare"):
-            self.form.show_only(ALL_KEYS - ({"array", "bare"} - {error.key}))
+        if isinstance(error, InputError) and error.key in RARE_KEYS:
+            self.form.show_only(ALL_KEYS - (RARE_KEYS - {error.key}))
         self._show_nothing(self.form.explain(error), "bad")
 
     def _show_nothing(self, reason: str, tone: Tone) -> None:
         self.form.show_chosen({})
         self.headline.show_text("")
         self.figures.show_text("")
+        self.guesses.hide()
         self.message.show_text(reason, tone)
         self.table.hide()
         self.chart.hide()
+
+
+def _guess_text(guess: Guess) -> str:
+    if guess.option is None:
+        return guess.text
+    return f"{guess.text} “{ImportOptions.model_fields[guess.option].title}” settles it."
 
 
 def _shown(key: str, value: Any) -> str:
