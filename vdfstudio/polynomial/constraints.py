@@ -10,7 +10,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.affine import AffineErrors
 from vdfstudio.numerics.layout import Layout
-from vdfstudio.polynomial.polar import MODULUS, tangent
+from vdfstudio.polynomial.polar import MAGNITUDE, MODULUS, polar_error, tangent
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,21 +84,37 @@ class Constraints:
         """The real and the imaginary rows over all the unknowns, as 2 × points × unknowns."""
         return self.errors(layout).dense()
 
-    def linearised(self, layout: Layout, y: Array) -> AffineErrors:
-        """The errors whose moduli are bounded. One in magnitude or phase is replaced by its tangent at y."""
+    def true_errors(self, layout: Layout, y: Array) -> Array:
+        """The size of each error, in its own measure."""
+        deviation = self.errors(layout).at(y)
+        polar = polar_error(self.measure, self.ideal + deviation, self.ideal)
+        return np.abs(np.where(self.measure == MODULUS, deviation, polar))
+
+    def linearised(self, layout: Layout, y: Array, damping: float = 0.0) -> AffineErrors:
+        """The errors whose moduli are bounded. One in magnitude or phase is replaced by its tangent at y.
+
+        With the level as `damping`, an error in magnitude gains an imaginary part, √(damping/|D|) times the
+        move along the circle. Its modulus then bounds the true error, which a tangent alone does not.
+        """
         errors, is_complex = self.errors(layout), self.measure == MODULUS
         if is_complex.all():
             return errors
-        slope, shift = tangent(self.measure, errors.at(y), self.ideal)
-        real, imaginary = layout.parts
-        rows = np.zeros((len(self), layout.width))
-        rows[:, real] = slope.real[:, None] * self.real_rows
-        rows[:, imaginary] -= slope.imag[:, None] * self.imaginary_rows
-        kept = layout.imaginary if is_complex.any() else 0
-        return AffineErrors(
-            replace(layout, real=layout.width, imaginary=kept),
-            rows,
-            is_complex[:, None] * self.imaginary_rows[:, :kept],
-            np.where(is_complex, self.offset, (slope * self.offset).real + shift),
-            self.block,
-        )
+        deviation = errors.at(y)
+        slope, shift = tangent(self.measure, deviation, self.ideal)
+        across = is_complex + 0.0
+        if damping:
+            is_magnitude = self.measure == MAGNITUDE
+            across[is_magnitude] = np.sqrt(damping / np.abs(self.ideal[is_magnitude]))
+        turned = slope * self.offset
+        offset = turned.real + shift + 1j * across * (turned.imag - ~is_complex * (slope * deviation).imag)
+        real = self._real_part(layout, slope)
+        imaginary = self._real_part(layout, -1j * across * slope) if across.any() else real[:, :0]
+        whole = replace(layout, real=layout.width, imaginary=imaginary.shape[1])
+        return AffineErrors(whole, real, imaginary, offset, self.block)
+
+    def _real_part(self, layout: Layout, factor: Array) -> Array:
+        """Of each complex row times its factor, over the whole window."""
+        rows, (real, imaginary) = np.zeros((len(self), layout.width)), layout.parts
+        rows[:, real] = factor.real[:, None] * self.real_rows
+        rows[:, imaginary] -= factor.imag[:, None] * self.imaginary_rows
+        return rows

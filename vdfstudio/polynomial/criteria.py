@@ -33,6 +33,7 @@ GAIN_CAP_LOSS = 1.0015  # 0.013 dB of peak error is given up to stay under that 
 LOOSE_BOUND = 0.99  # of the peak: under this, a second kind of bound is tried
 FLOOR_MARGIN = 3.0  # an error within this factor of the fit's floor is not worth an exchange
 LEVEL_RISE = 0.09  # about the most after the first round; each later round leaves a third of it
+FAR_MISS = 3.0  # times the limit: a bound this high counts even where its tangents have not settled
 ROUGH = PeakSearch(share=1.0, tolerance=1.0, fine=False)
 
 
@@ -103,15 +104,20 @@ class SizedProblem(Generic[PolynomialT]):
         exchange, earlier = self._resumed(self._minimax, progress.muted(), self.limit)
         for rounds, latest in enumerate(chain(earlier, exchange)):
             self._paused, self.estimate = latest, latest.level
-            if hopeful and latest.level * (1 + LEVEL_RISE / 3**rounds) <= self.limit:
+            if hopeful and latest.is_settled and latest.level * (1 + LEVEL_RISE / 3**rounds) <= self.limit:
                 return latest.level
             within_gain = latest.gain <= (self.goal.gain_limit or math.inf)
             if within_gain and latest.peak <= self.limit and self.fit.peak(latest.y) <= self.limit:
                 return latest.peak
             # The bound is never above the level, and costs as much as a step of the solver.
-            if latest.level > self.limit and (bound := exchange.lower_bound()) > self.limit:
+            missed = self.limit * (1 if latest.is_settled else FAR_MISS)
+            if latest.level > missed and (bound := exchange.lower_bound()) > missed:
                 return bound
         return latest.peak if latest.converged else math.inf
+
+    def latest_filter(self) -> PolynomialT:
+        """As far as the trials have got, with no promise that it meets a limit."""
+        return self.fit.filter(self._origin if self.exchange is None else self.exchange.y)
 
     def _fit_suffices(self, limit: float) -> bool:
         """Whether least squares already meets `limit` and the gain limit, or is as exact as can be computed."""

@@ -6,7 +6,8 @@ H is the response at a point of the region, D the ideal, W the weight and E the 
 floor that is minimax. Once the level t rests on the floor only E is left to minimise, which is peak-constrained
 least squares. Each round solves a cone program on a finite set of points, adds the true maxima that come near a
 bound, and drops the points that have gone slack (Hettich and Kortanek, 1993). Bounds on the magnitude or the
-phase alone are linearised afresh in each round, as in sequential convex programming.
+phase alone are linearised afresh in each round, as in sequential convex programming. Where the phase is
+free enough for that to mislead, later rounds take a convex bound from inside, and so cannot oscillate.
 """
 
 from __future__ import annotations
@@ -38,6 +39,8 @@ ENERGY_RESOLUTION = 3e-4  # of the squared error, where that is the criterion
 TIE_RESOLUTION = 0.05  # and where it only breaks ties between minimax filters
 MIN_GAP = 1e-9
 WARM_SHARE = 0.3  # of the excess: how far inside the cones the next round starts
+MAX_DRIFT = 0.03  # of the level: tangents that miss by more, or a level that they move by more, prove nothing
+DRIFT_SHARE = 0.1  # of the level's fall in a damped round that counts as excess: the last of it comes slowly
 GAIN_MARGINS = (1e-7, 1e-4)  # the least and most, relatively, by which the points aim under the gain limit
 
 
@@ -64,6 +67,7 @@ class ExchangeRound:
     gain: float
     excess: float  # how far the true maxima pass the bounds that hold at the points, relatively
     converged: bool
+    is_settled: bool = True  # False while the tangents of magnitude and phase still move the level
 
 
 class _Schedule:
@@ -125,6 +129,7 @@ class Exchange:
         # An error of zero, whose bound 0 ≤ level − floor holds the level up. It is always the first row.
         layout = fit.layout
         self._floor = Constraints.of(np.zeros((1, layout.real)), np.zeros((1, layout.imaginary)), np.zeros(1))
+        self._is_damped, self._drift = False, 0.0
         self._rounds = self._run()
 
     def __iter__(self) -> Iterator[ExchangeRound]:
@@ -154,6 +159,9 @@ class Exchange:
         fit, (problem, solution, scale) = self._fit, self._latest
         limit = (self.goal.gain_limit or 0.0) * fit.rms_weight / scale
         problem = replace(problem, allowance=(1 - problem.share) * limit)
+        if self._is_damped:
+            errors = Constraints.join([self._floor, self.constraints]).linearised(fit.layout, self.y)
+            problem = replace(problem, errors=replace(errors, offset=errors.offset / scale))
         multipliers = np.r_[0.0, solution.multipliers[0, 1:]]
         # The mean square is one more weighting of the errors, and the one that the ridge stood for.
         average = replace(fit.energy, offset=fit.energy.offset / scale).errors(fit.layout)
@@ -167,7 +175,7 @@ class Exchange:
         """Solve on the points, and take the solution's level (or its RMS error) as the next scale."""
         scale, self._gain_target = self._scale, self._tightened_gain_limit()
         has_level = self.goal.peak_floor is not None
-        errors = points.linearised(self._fit.layout, self.y)
+        errors = points.linearised(self._fit.layout, self.y, self._is_damped * scale)
         allowance = points.is_gain * (self._gain_target * self._fit.rms_weight / scale)
         allowance[0] = -(self.goal.peak_floor or 0.0) / scale
         problem = ConeProblem(
@@ -183,6 +191,12 @@ class Exchange:
         self._latest = problem, solution, scale
         self.y = scale * solution.y
         self._scale = max(scale * solution.level if has_level else self._rms(), self._fit.error_floor)
+        if self._is_damped:
+            self._drift = abs(self._scale / scale - 1)
+        elif has_level and points.measure.any():
+            missed = points.true_errors(self._fit.layout, self.y) - np.abs(errors.at(self.y))
+            self._drift = float(np.abs(missed).max()) / self._scale
+            self._is_damped = self._drift > MAX_DRIFT
         # The weight and the gap are relative to the scale, so they count only if it was about right.
         self._was_scaled = 0.5 < self._scale / scale < 2
         return problem, solution
@@ -204,9 +218,12 @@ class Exchange:
             overshoot = max(overshoot, highest[is_gain] / bound - 1)
             added.append(self._sized(points, is_gain))
         (peak, gain), excess = highest, min(overshoot + schedule.gap, 1.0)
+        excess = max(excess, min(DRIFT_SHARE * self._drift, 1.0))
         holds = excess <= goal.tolerance and gain <= (goal.gain_limit or math.inf)
         converged = holds and schedule.is_final and self._was_scaled
-        return ExchangeRound(self.y, self._scale, peak, gain, excess, converged), added
+        return ExchangeRound(
+            self.y, self._scale, peak, gain, excess, converged, self._drift <= MAX_DRIFT
+        ), added
 
     def _tightened_gain_limit(self) -> float:
         """Just under the limit. Where the limit binds in a passband, the margin adds to the error."""

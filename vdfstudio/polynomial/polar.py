@@ -13,7 +13,7 @@ from vdfstudio.core.arrays import Array
 
 MODULUS, MAGNITUDE, PHASE = range(3)
 # Of |D|. A tangent is taken no further from the ideal, since the phase is singular at H = 0.
-TANGENT_REACH = 0.9
+TANGENT_REACH = 0.5
 
 
 def polar_error(measure: Array | int, response: Array, ideal: Array) -> Array:

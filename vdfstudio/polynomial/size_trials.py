@@ -6,7 +6,8 @@ import math
 from abc import ABC, abstractmethod
 from typing import Generic
 
-from vdfstudio.core.errors import InputError
+from vdfstudio.core.errors import InputError, SolverError
+from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.bisection import Size
@@ -67,7 +68,7 @@ class SizeTrials(Generic[PolynomialT]):
     def problem(self, size: Size) -> SizedProblem[PolynomialT]:
         """They are large, so only the latest two are kept, and the cheapest that may pass."""
         if size not in self._problems:
-            self._progress.update(self.fraction, f"Trying {size.length} taps × {size.rows} subfilters")
+            self._progress.update(self.fraction, _trying(size))
             wanted = (self.cheapest_hope(), *list(self._problems)[-1:])
             self._problems = {kept: problem for kept, problem in self._problems.items() if kept in wanted}
             self._problems[size] = self._sizes.problem(size, self._progress.muted())
@@ -134,9 +135,15 @@ class SizeTrials(Generic[PolynomialT]):
             return False
         try:
             peak = problem.trial(self._progress.muted(), hopeful)
-        except UnreachableError:
+        except (UnreachableError, SolverError):  # another size may well do
             peak = math.inf
         self._levels[size] = problem.estimate
         if limit < peak < math.inf and problem.goal.criterion != "least-squares":
             self._misses.append(size)
+        if peak <= limit and size.cost <= (self.cheapest_hope() or size).cost:
+            self._progress.update(self.fraction, _trying(size), partial=Outcome(problem.latest_filter()))
         return peak <= limit
+
+
+def _trying(size: Size) -> str:
+    return f"Trying {size.length} taps × {size.rows} subfilters"

@@ -88,7 +88,7 @@ class _MeasuredBand:
 
 def _band_metrics(spec: FarrowSpec, bands: Sequence[_MeasuredBand]) -> dict[str, float]:
     """Ripple, attenuation and delay error: of the worst band, and of each band that has a tolerance."""
-    limits_delay = any(band.delay_tolerance for band in spec.band)
+    limits_delay = spec.has_delay_tolerance
     worst: dict[Metric, float] = {}
     by_band, shares = {}, []
     for number, (band, measured) in enumerate(zip(spec.band, bands, strict=True), 1):

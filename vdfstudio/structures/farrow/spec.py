@@ -140,6 +140,10 @@ class FarrowSpec(TaskSpec):
         return any(band.tolerances() for band in self.band)
 
     @property
+    def has_delay_tolerance(self) -> bool:
+        return any(band.delay_tolerance for band in self.band)
+
+    @property
     def has_error_limit(self) -> bool:
         return self.peak_limit_db is not None or self.has_tolerances
 

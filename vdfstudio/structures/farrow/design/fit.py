@@ -91,11 +91,7 @@ class FarrowFit(Fit[FarrowFilter]):
     @property
     def least_peak(self) -> float:
         """The squared error of the least-squares criterion takes no account of a delay tolerance."""
-        return (
-            self.rms
-            if self._is_within_peak or not any(band.delay_tolerance for band in self.spec.band)
-            else 0.0
-        )
+        return self.rms if self._is_within_peak or not self.spec.has_delay_tolerance else 0.0
 
     def degree_bound(self) -> float:
         return degree_bound(self.spec, self.taps, self.subfilters)

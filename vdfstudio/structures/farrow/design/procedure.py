@@ -104,7 +104,7 @@ def _smallest_problem(spec: FarrowSpec, solver: Solver, progress: Progress) -> S
 
 def _proven_bound(spec: FarrowSpec, result: SizedDesign[FarrowFilter]) -> float | None:
     """A bound on magnitude and phase apart rests on their tangents, so it holds only near this filter."""
-    return None if any(band.delay_tolerance for band in spec.band) else result.lower_bound
+    return None if spec.has_delay_tolerance else result.lower_bound
 
 
 def _notes(spec: FarrowSpec, solver: Solver, result: SizedDesign[FarrowFilter]) -> tuple[str, ...]:

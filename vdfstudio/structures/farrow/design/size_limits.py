@@ -8,7 +8,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.laws import law_range
 from vdfstudio.structures.farrow.design.estimates import estimated_subfilters, estimated_taps
 from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
-from vdfstudio.structures.farrow.response.symmetry import centred_signs
+from vdfstudio.structures.farrow.response.symmetry import centred_signs, is_linear_phase
 from vdfstudio.structures.farrow.spec import (
     MAX_DESIGNED_COEFFICIENTS,
     MAX_DESIGNED_TAPS,
@@ -17,6 +17,7 @@ from vdfstudio.structures.farrow.spec import (
     FarrowSpec,
 )
 
+LARGEST_SEGMENTS = 2  # of the largest size fit in a few gigabytes
 MAX_CVXPY_COEFFICIENTS = 600  # Clarabel treats the dense rows as sparse, and takes minutes past this
 # The most unknowns that are solved in about a second, by exchange and by least squares alone.
 QUICK_EXCHANGE, QUICK_FIT = 330, 1200
@@ -32,7 +33,15 @@ def max_taps(spec: FarrowSpec, subfilters: int) -> int:
 
 def _max_coefficients(spec: FarrowSpec) -> int:
     uses_solver = spec.criterion != "least-squares" or spec.gain_limit is not None
-    return MAX_CVXPY_COEFFICIENTS if spec.solver == "cvxpy" and uses_solver else MAX_DESIGNED_COEFFICIENTS
+    most = _max_for_memory(spec)
+    return min(most, MAX_CVXPY_COEFFICIENTS) if spec.solver == "cvxpy" and uses_solver else most
+
+
+def _max_for_memory(spec: FarrowSpec) -> int:
+    """In one segment. Each segment holds some square matrices of its unknowns."""
+    mirrored = 2 if spec.delay is None and is_linear_phase(spec, 1) else 1
+    share = min(mirrored * math.sqrt(LARGEST_SEGMENTS / spec.segments), 1)
+    return int(share * MAX_DESIGNED_COEFFICIENTS)
 
 
 def check_size(spec: FarrowSpec) -> None:
@@ -54,10 +63,13 @@ def check_size(spec: FarrowSpec) -> None:
             '(structure "frm" makes very sharp fixed filters)',
             "taps",
         )
-    if taps * subfilters > MAX_DESIGNED_COEFFICIENTS:
+    if taps * subfilters > (most := _max_for_memory(spec)):
+        remedy = (
+            f"with {spec.segments} segments, so lower any of them" if most < MAX_DESIGNED_COEFFICIENTS else ""
+        )
         raise InputError(
             f"{taps} taps × {subfilters} subfilters are {taps * subfilters} coefficients; "
-            f"the limit is {MAX_DESIGNED_COEFFICIENTS}, so lower either",
+            f"the limit is {most}, {remedy or 'so lower either'}",
             "taps",
         )
     if taps * subfilters > _max_coefficients(spec):
@@ -94,7 +106,7 @@ def is_quick(spec: FarrowSpec) -> bool:
 def _work(spec: FarrowSpec, taps: int, subfilters: int) -> float:
     """The unknowns of a plain design that takes as long. Time grows about as their square, at these sizes."""
     unknowns = taps * subfilters / (2 if centred_signs(spec, taps, subfilters).any() else 1)
-    points = spec.segments * (2 if any(band.delay_tolerance for band in spec.band) else 1)
+    points = spec.segments * (2 if spec.has_delay_tolerance else 1)
     return unknowns * math.sqrt(points) * (1 if spec.gain_limit is None else 2)  # twice the points, more rounds
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
+from vdfstudio.core.errors import SolverError
 from vdfstudio.core.laws import law_at, law_range
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.table import Table
@@ -72,8 +74,9 @@ class FarrowSizes(Sizes[FarrowFilter]):
         if (hardest := max(fits, key=lambda fit: fit.rms, default=None)) is None:
             return None
         problem = SizedProblem(hardest, Goal(limit=self.limit), self._solver)
-        if hardest.rms > self.limit or self.limit < problem.trial(progress, hopeful=True) < math.inf:
-            return Size(size.length, MAX_SUBFILTERS)
+        with suppress(SolverError):
+            if hardest.rms > self.limit or self.limit < problem.trial(progress, hopeful=True) < math.inf:
+                return Size(size.length, MAX_SUBFILTERS)
         self._shortest_fixed[parity] = size.length
         return None
 
@@ -87,6 +90,8 @@ def _fixed_at(spec: FarrowSpec, position: float) -> FarrowSpec:
 
     bands = [band.model_copy(update=values(band, "low", "high", "gain", "weight")) for band in spec.band]
     free = {"segments": 1, "criterion": "minimax", "exact_impulse": False, "exact_dc_gain": False}
+    # Where the phase has a tolerance of its own, a symmetric problem may have a better asymmetric solution.
+    free["symmetry"] = spec.symmetry and not spec.has_delay_tolerance
     return spec.model_copy(update={"band": tuple(bands)} | free | values(spec, "delay", "delay_offset"))
 
 
