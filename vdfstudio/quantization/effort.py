@@ -75,3 +75,6 @@ class Work:
 
     def add_two_opt(self, size: int, pairs: int) -> None:
         self.done += 400 + 2 * size + 0.02 * pairs
+
+    def add_pursuit(self, parents: int, sums: int, atoms: int, rows: int) -> None:
+        self.done += 300 + parents * atoms * (0.035 * sums + 0.01 * rows)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.polynomial.filter import PolynomialFilter
+from vdfstudio.quantization.adders.graph import Bank
 
 # Of the largest coefficient: a filter from another tool may be mirrored only to rounding.
 MIRROR_TOLERANCE = 1e-9
@@ -68,3 +69,12 @@ class Mirroring:
     def folded(self, rows: Array) -> Array:
         """Rows that act on all the coefficients, as rows that act on the stored ones."""
         return rows[..., self.first] + self.signs * rows[..., self.second]
+
+    def banks(self, stage: str) -> list[Bank]:
+        """The columns of the hardware's matrix. Symmetric rows share the sums of taps, and antisymmetric the differences."""
+        rows, taps = np.divmod(self.first, self.taps)
+        masks = (self.row_signs[rows] == sign for sign in np.unique(self.row_signs[rows]))
+        adders = 1 + np.abs(self.signs)
+        return [
+            Bank.of(stage, self.subfilters, rows[mask], taps[mask], adders[mask], np.flatnonzero(mask)) for mask in masks
+        ]
