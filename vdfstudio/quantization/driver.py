@@ -47,9 +47,10 @@ class Cost:
 
 COSTS = {
     "bits": Cost("bits", "fraction bits", lambda rows, rules: rules.bits, fewest_bits),
-    "adders": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
     "terms": Cost("total_terms", "terms", lambda rows, rules: sum(count_terms(r, rules).sum() for r in rows)),
 }
+# Only the workflow can count a core's adders. Where no search builds their graph, the terms stand in for them.
+COSTS["adders"] = COSTS["terms"]
 
 
 def excess_db(structure: Structure[Any, Any], spec: Spec, metrics: Mapping[str, float]) -> float:
@@ -92,7 +93,10 @@ class Driver(Generic[SpecT, FilterT, RulesT]):
         rules = self.rules
         if rules.minimize == "error":
             return self._quantized(rules, "error", self.progress)
-        goal = next((cost for cost in self.quantizer.searched_costs if cost == rules.minimize), None)
+        goal: SearchGoal | None = "adders"
+        if rules.minimize != "adders" or not self.quantizer.builds_graphs(rules):
+            stand_in = "terms" if rules.minimize == "adders" else rules.minimize
+            goal = next((cost for cost in self.quantizer.searched_costs if cost == stand_in), None)
         if goal is not None and rules.method == "search":
             self._start_from(self._measured(self._quantized(rules, goal, self.progress), rules))
         else:

@@ -15,7 +15,7 @@ FilterT = TypeVar("FilterT", bound=Filter)
 RulesT = TypeVar("RulesT", bound=DiscreteSpec)
 
 # What a search returns: the least error, the first filter within the spec's limits, or the cheapest that is.
-SearchGoal = Literal["error", "limits", "terms"]
+SearchGoal = Literal["error", "limits", "terms", "adders"]
 Method = Callable[[RulesT, Progress[Outcome[FilterT]]], Outcome[FilterT]]
 
 
@@ -38,6 +38,10 @@ class Quantizer(ABC, Generic[FilterT, RulesT]):
         self, rules: RulesT, goal: SearchGoal, progress: Progress[Outcome[FilterT]]
     ) -> Outcome[FilterT]:
         """The filter of `method = "search"`."""
+
+    def builds_graphs(self, rules: RulesT) -> bool:
+        """Whether `searched` takes "adders" as its goal. If not, the fewest terms stand in for them."""
+        return False
 
     def own_methods(self) -> Mapping[str, Method[RulesT, FilterT]]:
         """The structure's further values of `method`."""

@@ -18,6 +18,8 @@ from vdfstudio.fixedpoint.sets import coefficient_set
 from vdfstudio.fixedpoint.terms import count_terms
 from vdfstudio.workflow.measuring import measured
 
+EDITED = "edited"  # the detail that marks a full-precision filter as changed by hand, so never to be replaced
+
 
 def with_coefficient(design: Design, row: int, column: int, value: float) -> Design:
     """The design with one coefficient of its delivered filter changed, and measured again.
@@ -31,7 +33,8 @@ def with_coefficient(design: Design, row: int, column: int, value: float) -> Des
     rows[row][column] = value
     new = old.with_rows(rows)
     if rules is None:
-        changed = replace(design, filter=new, discrete=None, ideal_metrics={}, design_remarks=Remarks())
+        remarks = Remarks(details={EDITED: 1})
+        changed = replace(design, filter=new, discrete=None, ideal_metrics={}, design_remarks=remarks)
     else:
         _check_word(value, rules.for_row(row))
         # The word lengths that were found still hold, but a count of terms may not.

@@ -20,7 +20,7 @@ Vector = tuple[int, ...]
 
 @dataclass(frozen=True)
 class TransposedGraph:
-    """What each node sums, which is only later variables. The first nodes are the rows; columns follow the last.
+    """The later variables that each node sums. The first nodes are the rows, and the columns follow the last.
 
     Where `is_complete` is false, some columns were not in the graph, and enter the rows digit by digit.
     """

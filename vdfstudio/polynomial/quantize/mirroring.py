@@ -12,6 +12,7 @@ from vdfstudio.quantization.adders.graph import Bank
 
 # Of the largest coefficient: a filter from another tool may be mirrored only to rounding.
 MIRROR_TOLERANCE = 1e-9
+STAGE = "y"  # the one stage of a polynomial filter's datapath
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,12 @@ class Mirroring:
         """Rows that act on all the coefficients, as rows that act on the stored ones."""
         return rows[..., self.first] + self.signs * rows[..., self.second]
 
-    def banks(self, stage: str) -> list[Bank]:
-        """The columns of the hardware's matrix. Symmetric rows share the sums of taps, and antisymmetric the differences."""
+    def banks(self) -> list[Bank]:
+        """Symmetric rows take the sums of mirrored taps, and antisymmetric rows their differences."""
         rows, taps = np.divmod(self.first, self.taps)
         masks = (self.row_signs[rows] == sign for sign in np.unique(self.row_signs[rows]))
         adders = 1 + np.abs(self.signs)
         return [
-            Bank.of(stage, self.subfilters, rows[mask], taps[mask], adders[mask], np.flatnonzero(mask)) for mask in masks
+            Bank.of(STAGE, self.subfilters, rows[mask], taps[mask], adders[mask], np.flatnonzero(mask))
+            for mask in masks
         ]

@@ -63,6 +63,10 @@ class PolynomialProblem(ABC, Generic[PolynomialT]):
         filter = self.filter(values, gain if values.any() else 1.0)
         return Outcome(filter, self._zero_rows(filter, rules))
 
+    def outcome_of(self, candidate: Candidate, rules: PolynomialDiscreteSpec) -> Outcome[PolynomialT]:
+        outcome = self.outcome(candidate.values, candidate.gain, rules)
+        return replace(outcome, adder_graphs=candidate.adder_graphs)
+
     def reporting(
         self,
         progress: Progress[Outcome[PolynomialT]],
@@ -76,9 +80,7 @@ class PolynomialProblem(ABC, Generic[PolynomialT]):
             if (best := event.partial) is None:
                 return ProgressEvent(event.fraction, event.message)
             level = decibels(math.sqrt(best.error)) if self.is_objective else None
-            return ProgressEvent(
-                event.fraction, event.message, level, self.outcome(best.values, best.gain, rules)
-            )
+            return ProgressEvent(event.fraction, event.message, level, self.outcome_of(best, rules))
 
         return progress.mapped(translate)
 

@@ -15,6 +15,7 @@ from vdfstudio.fixedpoint.gains import GainRule
 from vdfstudio.polynomial.discrete_spec import PolynomialDiscreteSpec
 from vdfstudio.polynomial.quantize.problem import PolynomialProblem, PolynomialT
 from vdfstudio.polynomial.quantize.rounding import rounded, scaled_greedy
+from vdfstudio.quantization.adders.search import fewest_adders
 from vdfstudio.quantization.problem import Problem
 from vdfstudio.quantization.search.engine import NEGLIGIBLE, fewest_terms, search
 from vdfstudio.quantization.search.evaluator import Candidate, LinearEvaluator
@@ -61,6 +62,11 @@ class PolynomialSearch(Generic[PolynomialT]):
             return start
         view = _labelled(progress.part(FEASIBLE_SHARE, 1), "Dropping terms")
         return fewest_terms(SearchModel.of(self._problem, rules), rules, start, self.goal, view)
+
+    def fewest_adders(self, rules: PolynomialDiscreteSpec, progress: Progress[Candidate]) -> Candidate:
+        """The filter with fewest adders that meets the limits, or else the nearest miss."""
+        model = SearchModel.of(self._problem, rules)
+        return fewest_adders(model, self._piece.mirroring.banks(), rules, self.goal, progress)
 
     def keeps_exactness(self, coefficients: Array) -> bool:
         """Whether the exactness options hold, unless they were given up."""

@@ -1,7 +1,7 @@
 """The M-algorithm over the columns of one bank, in which every node of the search has its own adder graph.
 
 It minimises (k − c)ᵀA(k − c) + adders. Columns are fixed one at a time. With A⁻¹ = LLᵀ in that order, column j
-has the conditional mean cⱼ + Σᵢ Lⱼᵢzᵢ over the earlier i, and adds |zⱼ|² to the score, where zⱼ = Lⱼⱼ⁻¹(kⱼ − mean).
+has the conditional mean mⱼ = cⱼ + Σᵢ Lⱼᵢzᵢ over the earlier i, and adds |zⱼ|² = |Lⱼⱼ⁻¹(kⱼ − mⱼ)|² to the score.
 Its candidates are the sums that matching pursuit finds among the nodes so far: a value that the graph already
 has costs no node, and a sum of t has t − 1 new ones, which later columns may use.
 """
@@ -68,9 +68,15 @@ class ColumnBeam:
     largest: float
 
     def run(
-        self, bank: Bank, graph: ColumnGraph, order: Sequence[int], centre: Array, covariance: Array, context: SearchContext
+        self,
+        bank: Bank,
+        graph: ColumnGraph,
+        order: Sequence[int],
+        centre: Array,
+        covariance: Array,
+        context: SearchContext,
     ) -> Leaves:
-        """Adds the columns `order` to a graph. `centre`, `covariance` (A⁻¹) and the leaves' values follow them."""
+        """Adds the columns `order` to a graph. `centre`, `covariance` (A⁻¹) and the values follow it."""
         lower, leaves, start = cholesky(covariance), Leaves.root(graph, len(centre)), 0
         for index in order:
             context.check()
@@ -140,7 +146,10 @@ def _add_nodes(
     for count in range(terms.max(), 0, -1):
         who = np.flatnonzero(terms >= count)
         at = parents[who], states[who]
-        sums, (sources, atoms, factors) = pursuit.sums[count][at], (part[at] for part in pursuit.history[count - 1])
+        sums, (sources, atoms, factors) = (
+            pursuit.sums[count][at],
+            (part[at] for part in pursuit.history[count - 1]),
+        )
         is_last = terms[who] == count
         children.values[who[is_last], block], states[who] = sums[is_last], sources
         if count == 1:

@@ -46,6 +46,14 @@ class Bank:
         columns = (Column(variables[mask], places[mask], int(adders[mask].max())) for mask in masks)
         return cls(stage, height, used, tuple(columns))
 
+    def variables(self, columns: Array) -> Array:
+        return np.concatenate([self.columns[index].variables for index in columns])
+
+
+def difficulty(banks: Sequence[Bank]) -> int:
+    """The coefficients, each times the rows of its bank. The work of a pass grows with about its square."""
+    return sum(len(bank.rows) * len(column.rows) for bank in banks for column in bank.columns)
+
 
 @dataclass(frozen=True, eq=False)
 class ColumnGraph:
@@ -62,7 +70,9 @@ class ColumnGraph:
     @classmethod
     def empty(cls, bank: Bank) -> ColumnGraph:
         rows = len(bank.rows)
-        return cls(np.eye(rows), np.zeros((rows, 2), int), np.zeros((rows, 2)), np.full(len(bank.columns), NO_NODE))
+        return cls(
+            np.eye(rows), np.zeros((rows, 2), int), np.zeros((rows, 2)), np.full(len(bank.columns), NO_NODE)
+        )
 
     def adders(self, bank: Bank) -> int:
         in_use = (column.adders for column, end in zip(bank.columns, self.ends, strict=True) if end != NO_NODE)
@@ -98,5 +108,7 @@ def stage_steps(banks: Sequence[Bank], graphs: Iterable[ColumnGraph]) -> dict[st
             addends = [(built[operand][0], factor * built[operand][1]) for operand, factor in pairs]
             (first, smaller), (second, larger) = sorted(addends, key=lambda addend: abs(addend[1]))
             built.append((bank.height + len(steps), smaller))
-            steps.append((first, second, round(math.log2(abs(larger / smaller))), 1 if larger * smaller > 0 else -1))
+            steps.append(
+                (first, second, round(math.log2(abs(larger / smaller))), 1 if larger * smaller > 0 else -1)
+            )
     return {stage: tuple(steps) for stage, steps in stages.items()}

@@ -35,14 +35,16 @@ class Pursuit:
         focus: ρ is the least at which the nearest sum's rᵀQr is at most this.
     """
 
-    def __init__(self, targets: Array, precision: Array, atoms: Array, finest: Array, width: int, focus: float) -> None:
+    def __init__(
+        self, targets: Array, precision: Array, atoms: Array, finest: Array, width: int, focus: float
+    ) -> None:
         stiffnesses, self._axes = np.linalg.eigh(precision)
         self._stiffnesses = np.maximum(stiffnesses, 1e-16 * stiffnesses[-1])
         self._metrics = 1 / (1 / self._stiffnesses + LEVELS[:, None])
         self._atoms, self._finest, self._width, self._focus = atoms, finest, width, focus
         self._turned, self._targets = atoms @ self._axes, (targets @ self._axes)[:, None]
         self._parents = np.arange(len(targets))[:, None]
-        # For each count of terms: the sums, the shorter sum that each extends, its atom, and that atom's factor.
+        # By count of terms: the sums; and for each the shorter sum that it extends, its atom and the factor.
         self.sums = [np.zeros((len(targets), 1, targets.shape[1]))]
         self.history: list[tuple[Array, Array, Array]] = []
 
@@ -65,8 +67,14 @@ class Pursuit:
         metric = self._metrics[is_near.argmax(axis=1), None]
         pulls = rests * metric
         overlaps, norms, finest = np.empty((3, *sums.shape[:2], self.itself + 1))
-        overlaps[..., :-1], overlaps[..., -1] = pulls @ self._turned.transpose(0, 2, 1), (pulls * turned).sum(axis=2)
-        norms[..., :-1], norms[..., -1] = (self._turned**2 * metric).sum(axis=2)[:, None], (turned**2 * metric).sum(axis=2)
+        overlaps[..., :-1], overlaps[..., -1] = (
+            pulls @ self._turned.transpose(0, 2, 1),
+            (pulls * turned).sum(axis=2),
+        )
+        norms[..., :-1], norms[..., -1] = (
+            (self._turned**2 * metric).sum(axis=2)[:, None],
+            (turned**2 * metric).sum(axis=2),
+        )
         finest[..., :-1], finest[..., -1] = self._finest[:, None], finest_factors(sums)
         norms += 1e-40
         sizes = np.abs(overlaps)

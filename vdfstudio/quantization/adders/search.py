@@ -1,196 +1,163 @@
 """Large-neighbourhood search for the filter with the fewest adders whose error is within a goal.
 
-Each pass minimises a quadratic surrogate of the error plus λ·adders with the column beam, bank by bank from
-scratch, or over some columns of a filter of the pool, whose other columns and their nodes stay. The leaves are
-ranked by the true error. A filter that misses the goal is rated by the adders that it would need to meet it,
-as in the search for the fewest terms, and λ follows that rating.
+Each pass minimises a quadratic surrogate of the error plus λ·adders, from scratch or around a filter of the
+pool, and its leaves are ranked by the true error. A filter that misses the goal is rated by the adders that it
+would need to meet it, as in the search for the fewest terms, and λ follows that rating. A child that is a
+little worse still replaces its parent (threshold accepting), by less and less as the work runs out.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
-from vdfstudio.fixedpoint.terms import count_terms, signed_digits
-from vdfstudio.numerics.definite import inverse
-from vdfstudio.quantization.adders.beam import ColumnBeam
-from vdfstudio.quantization.adders.graph import NO_NODE, NONE, Bank, ColumnGraph
-from vdfstudio.quantization.search.evaluator import Batch, Candidate
+from vdfstudio.core.progress import Progress
+from vdfstudio.quantization.adders.graph import Bank, difficulty, stage_steps
+from vdfstudio.quantization.adders.passes import GraphFilter, GraphPasses, Offspring
+from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.quantization.search.interface import SearchModel
 from vdfstudio.quantization.search.m_algorithm import SearchContext
 from vdfstudio.quantization.search.objectives import FewestTerms
-from vdfstudio.quantization.search.parameters import SearchParameters, log_uniform
-from vdfstudio.quantization.search.surrogate import Surrogate
+from vdfstudio.quantization.search.parameters import SearchParameters
 from vdfstudio.quantization.search.term_multiplier import shedding_factor
 
-T = dict(W=12, S=32, RW=8, F0=1.0, F1=12.0, EXP=0.25, POOL=5, J=0.5, FREE0=0.2, FREE1=0.7, ORD=1, RECYCLE=.5, STEER=.3, LAM=1, FIRST=0, MW=1, LATE=0.03, SLACK=0.3, PASSES=3, SP=0.4, GAIN=0.2)
+# Past this a pass takes many seconds, and gains nothing on the fewest terms with their shared subexpressions.
+MAX_DIFFICULTY = 2500
+WORK_FACTOR = 2.0  # a pass here costs several of those that choose values alone
+EXPLORING_SHARE, LATE_EXPLORING = 0.25, 0.03  # of the work at its start, and of the later rounds
+FIRST_POOL, LAST_POOL = 4, 1.2
+REFINING_PASSES = 2  # in a round, with the weights moved between them
+THRESHOLD = 1.0  # adders by which a child may be worse than its parent, at the start
+LEAST_ROOM = 1e-3  # of the goal's amplitude, where the full-precision filter leaves none
+# Of ln λ: the most that one pass from scratch moves it, the spread between rounds, and the change for each
+# adder that a parent has too many, up to the last figure.
+LARGEST_STEP, SPREAD, STEERING, MAX_SURPLUS = 2.0, 0.4, 0.3, 3.0
+EQUALITY_BITS = 2  # below the typical rounding step: on a finer grid no short sum meets an equality exactly
 
 
-@dataclass(frozen=True, eq=False)
-class GraphFilter:
-    """A filter with the graph of each bank. The candidate's `terms` are its adders, the gain's included."""
-
-    candidate: Candidate
-    graphs: tuple[ColumnGraph, ...]
-    parameters: SearchParameters
+def can_build(rules: DiscreteSpec, banks: Sequence[Bank]) -> bool:
+    """Whether the search applies. Its values are any words, so it cannot keep a budget of terms."""
+    has_budget = rules.total_terms is not None or rules.terms_per_coefficient is not None
+    return not has_budget and 1 in rules.base and 0 < difficulty(banks) <= MAX_DIFFICULTY
 
 
-class AdderSearch:
+def fewest_adders(
+    model: SearchModel, banks: Sequence[Bank], rules: DiscreteSpec, goal: float, progress: Progress[Candidate]
+) -> Candidate:
+    """The filter with fewest adders whose error's power is at most `goal`, or else the nearest miss.
+
+    It has its `adder_graphs`, and its `terms` are their adders. Each with fewer than before is reported.
+    """
+    model.work.allowance *= WORK_FACTOR
+    return _GraphSearch(model, banks, rules, goal, progress).run()
+
+
+class _GraphSearch:
     def __init__(
-        self, model: SearchModel, banks: Sequence[Bank], rules: DiscreteSpec, goal: float, check: Callable[[], None]
+        self,
+        model: SearchModel,
+        banks: Sequence[Bank],
+        rules: DiscreteSpec,
+        goal: float,
+        progress: Progress[Candidate],
     ) -> None:
-        self._model, self._banks, self._rules, self._goal = model, banks, rules, goal
-        self._random, self._work = np.random.default_rng(rules.seed), model.work
-        self._context = SearchContext(self._random, model.work, check)
-        floor = min(model.builder.settle(model.evaluator.measured(model.ideal, 1.0).error, check), goal)
-        self._objective = FewestTerms(floor, None, goal, len(model.ideal))
-        self._multiplier = 1.0 * max(goal**0.5 - floor**0.5, 1e-3 * goal**0.5) ** 2 / len(model.ideal)
-        self._pool: list[GraphFilter] = []
-        self.best: GraphFilter | None = None
+        self._model, self._banks, self._rules, self._goal, self._progress = model, banks, rules, goal, progress
+        self._random, self._work, size = np.random.default_rng(rules.seed), model.work, len(model.ideal)
+        floor = min(
+            model.builder.settle(model.evaluator.measured(model.ideal, 1.0).error, progress.check), goal
+        )
+        self._objective = FewestTerms(floor, None, goal, size)
+        self._multiplier = max(goal**0.5 - floor**0.5, LEAST_ROOM * goal**0.5) ** 2 / size
+        context = SearchContext(self._random, model.work, progress.check)
+        self._passes = GraphPasses(model, banks, rules, 2.0 ** -self._bits(), context)
+        self._pool: list[tuple[GraphFilter, SearchParameters]] = []
+        self._best: Candidate | None = None
 
-    @property
-    def promise(self) -> float:
-        return self._merit(self._pool[0].candidate)
+    def _bits(self) -> int:
+        if not self._model.has_equalities:
+            return self._rules.bits
+        curvature = self._model.builder.surrogate(
+            SearchParameters(self._multiplier, self._goal), True
+        ).curvature
+        return min(max(EQUALITY_BITS - round(math.log2(self._multiplier / curvature) / 2), 1), self._rules.bits)
 
-    def round(self) -> None:
-        fraction, random = self._work.fraction, self._random
-        parent = self._pool[random.integers(len(self._pool))] if self._pool else None
-        parameters = (parent.parameters if parent else SearchParameters(0.0)).mutated(random)
-        if parent is None or fraction < T["EXP"] or random.random() < T["LATE"]:
-            parameters = replace(parameters, multiplier=self._multiplier, error=self._goal)
-            found, parent = self._explored(parameters), None
-            self._multiplier *= shedding_factor(self._objective.surplus(found.candidate), found.candidate.values, 2.0) ** 0.5
-        else:
-            multiplier = T['LAM'] * math.exp(T['STEER'] * np.clip(self._objective.surplus(parent.candidate), -3, 3)) * self._multiplier * math.exp(random.normal(0, T["SP"]))
-            found = self._refined(parent, replace(parameters, multiplier=multiplier, error=self._goal))
-        self._offer(found, parent)
+    def run(self) -> Candidate:
+        while self._best is None or self._work.fraction < 1:
+            if (
+                self._work.fraction < EXPLORING_SHARE
+                or not self._pool
+                or self._random.random() < LATE_EXPLORING
+            ):
+                self._explore()
+            else:
+                self._refine(int(self._random.integers(len(self._pool))))
+            narrowing = max(self._work.fraction - EXPLORING_SHARE, 0) / (1 - EXPLORING_SHARE)
+            capacity = max(int(FIRST_POOL * (LAST_POOL / FIRST_POOL) ** narrowing), 1)
+            self._pool = sorted(self._pool, key=lambda entry: self._merit(entry[0]))[:capacity]
+            self._progress.update(self._work.fraction, "Building the adder graph")
+        return self._best
 
-    def _offer(self, found: GraphFilter, parent: GraphFilter | None) -> None:
-        if parent is not None and found.candidate is parent.candidate:
-            return
-        slack = T["SLACK"] * (1 - min(self._work.fraction, 1))
-        if parent is None or self._merit(found.candidate) < self._merit(parent.candidate) + slack:
-            found = self._confirmed(found)
-            if parent is None or self._merit(found.candidate) < self._merit(parent.candidate) + slack:
-                self._pool = [found, *(entry for entry in self._pool if entry is not parent)]
-        narrowing = max(self._work.fraction - T["EXP"], 0) / (1 - T["EXP"])
-        capacity = max(int(T["POOL"] * (1.2 / T["POOL"]) ** narrowing), 1)
-        self._pool = sorted(self._pool, key=lambda entry: self._merit(entry.candidate))[:capacity]
+    def _explore(self) -> None:
+        inherited = self._pool[0][1] if self._pool else SearchParameters(0.0)
+        parameters = replace(inherited.mutated(self._random), multiplier=self._multiplier, error=self._goal)
+        self._model.builder.restart(None)
+        offspring = self._passes.explore(self._model.builder.surrogate(parameters, True), self._multiplier)
+        found = self._confirmed(self._leader(offspring))
+        self._pool.append((found, parameters))
+        surplus = self._objective.surplus(found.candidate)
+        self._multiplier *= shedding_factor(surplus, found.candidate.values, LARGEST_STEP) ** 0.5
+
+    def _refine(self, place: int) -> None:
+        (parent, inherited), builder = self._pool[place], self._model.builder
+        surplus = np.clip(self._objective.surplus(parent.candidate), -MAX_SURPLUS, MAX_SURPLUS)
+        multiplier = self._multiplier * math.exp(self._random.normal(STEERING * surplus, SPREAD))
+        parameters = replace(inherited.mutated(self._random), multiplier=multiplier, error=self._goal)
+        builder.restart(parent.candidate)
+        children: list[GraphFilter] = []
+        for _ in range(REFINING_PASSES):
+            start = min([parent, *children], key=self._merit)
+            child = self._leader(self._passes.refine(builder.surrogate(parameters, True), multiplier, start))
+            if not np.array_equal(child.candidate.values, parent.candidate.values):
+                children.append(child)
+        bar = self._merit(parent) + THRESHOLD * max(1 - self._work.fraction, 0)
+        child = min(children, key=self._merit, default=parent)
+        if children and self._merit(child) < bar and self._merit(child := self._confirmed(child)) < bar:
+            self._pool[place] = child, parameters
+
+    def _leader(self, offspring: Offspring) -> GraphFilter:
+        """The most promising leaf. Another one that seems to meet the goal may become the result."""
+        ranked = self._model.evaluator.rank(offspring.batch, self._merits, fit_gain=False)
+        self._model.builder.learn(ranked)
+        cheapest = min(ranked, key=self._standing)
+        if cheapest.score <= self._goal and self._is_record((found := offspring.of(cheapest)).candidate):
+            self._confirmed(found)
+        return offspring.of(ranked[0])
 
     def _confirmed(self, found: GraphFilter) -> GraphFilter:
-        found = replace(found, candidate=self._model.evaluator.confirm(found.candidate, fit_gain=False))
-        if self._is_record(found.candidate):
-            self.best = found
-        return found
+        """With its true error. It becomes the result if it is the best so far."""
+        candidate = self._model.evaluator.confirm(found.candidate, fit_gain=False)
+        if np.abs(candidate.values).max() > self._rules.largest_value:
+            candidate = replace(candidate, score=max(candidate.score, 2 * self._goal))
+        if self._is_record(candidate):
+            has_fewer = self._best is None or self._standing(candidate)[:2] < self._standing(self._best)[:2]
+            self._best = replace(candidate, adder_graphs=stage_steps(self._banks, found.graphs))
+            if has_fewer and candidate.score <= self._goal:
+                self._progress.update(self._work.fraction, "Building the adder graph", partial=self._best)
+        return replace(found, candidate=candidate)
+
+    def _standing(self, candidate: Candidate) -> tuple[float, int, float]:
+        return max(candidate.score, self._goal), candidate.terms, candidate.score
 
     def _is_record(self, candidate: Candidate) -> bool:
-        if self.best is None:
-            return candidate.score <= self._goal
-        return self._objective.beats(candidate, self.best.candidate)
-
-    def _explored(self, parameters: SearchParameters) -> GraphFilter:
-        builder, size = self._model.builder, len(self._model.ideal)
-        builder.restart(None)
-        surrogate = builder.surrogate(parameters, True)
-        blank = Candidate(np.zeros(size), self._gain(), math.inf, math.inf, 0)
-        found = GraphFilter(blank, tuple(map(ColumnGraph.empty, self._banks)), parameters)
-        is_open = np.ones(size, bool)
-        for number in self._random.permutation(len(self._banks)):
-            bank = self._banks[number]
-            found = self._solved(found, surrogate, number, np.arange(len(bank.columns)), is_open, T["W"])
-            is_open[np.concatenate([column.variables for column in bank.columns])] = False
-        return found
-
-    def _refined(self, parent: GraphFilter, parameters: SearchParameters) -> GraphFilter:
-        builder, best = self._model.builder, replace(parent, parameters=parameters)
-        builder.restart(parent.candidate)
-        others = []
-        for _ in range(T["PASSES"]):
-            surrogate = builder.surrogate(parameters, True)
-            number = int(self._random.integers(len(self._banks)))
-            columns = self._freed(self._banks[number], best.graphs[number])
-            found = self._solved(best, surrogate, number, columns, np.zeros(len(surrogate.centre), bool), T["RW"])
-            if not np.array_equal(found.candidate.values, parent.candidate.values):
-                others.append(found)
-            best = min(best, found, key=lambda entry: self._merit(entry.candidate))
-        return min(others, key=lambda entry: self._merit(entry.candidate), default=parent)
-
-    def _freed(self, bank: Bank, graph: ColumnGraph) -> Array:
-        random, count = self._random, len(bank.columns)
-        kind = random.integers(3)
-        if kind == 0:
-            keys = -np.argsort(np.argsort(graph.ends)) / count + random.normal(0, 0.2, count)
-        elif kind == 1:
-            keys = np.abs(np.arange(count) - random.integers(count)) / count + random.normal(0, 0.1, count)
-        else:
-            keys = random.random(count)
-        return np.argsort(keys)[: math.ceil(count * random.uniform(T["FREE0"], T["FREE1"]))]
-
-    def _gain(self) -> float:
-        rule, largest = self._model.gain, float(np.abs(self._model.ideal).max()) / self._rules.largest_value
-        if rule.terms == 0:
-            return rule.fixed
-        if rule.terms == 1 or self._random.random() > T["GAIN"]:
-            return 2.0 ** math.ceil(math.log2(largest / 1.02))
-        return replace(rule, terms=2).above(largest * 2 ** self._random.random())
-
-    def _solved(
-        self, start: GraphFilter, surrogate: Surrogate, number: int, columns: Array, is_open: Array, width: int
-    ) -> GraphFilter:
-        bank, random, gain = self._banks[number], self._random, start.candidate.gain
-        step, graph = 2.0**-self._rules.bits, start.graphs[number]
-        spared = NONE
-        if random.random() < T["RECYCLE"]:
-            uses = graph.fan_outs() * np.exp(random.normal(0, 0.3, len(graph.vectors)))
-            spared = np.flatnonzero(uses > random.uniform(1.8, 4))
-            if random.random() < 0.5:
-                columns = np.arange(len(bank.columns))
-        graph = graph.without(columns, spared)
-        free = is_open.copy()
-        free[np.concatenate([bank.columns[index].variables for index in columns])] = True
-        part = surrogate.restricted(free, start.candidate.coefficients)
-        places = free.cumsum() - 1
-        centre = part.centre / (gain * step)
-        covariance = inverse(part.hessian) * start.parameters.multiplier / (gain * step) ** 2
-        sizes = np.array([np.log(np.linalg.norm(centre[places[bank.columns[index].variables]]) + 1) for index in columns])
-        sign = 1 if random.random() < T["ORD"] else -1
-        order = columns[np.argsort(sign * sizes + random.normal(0, T["J"], len(columns)))]
-        if random.random() < T["FIRST"]:
-            k = int(len(order) * random.uniform(0.2, 0.8)); order = np.r_[order[k], np.delete(order, k)]
-        variables = np.concatenate([bank.columns[index].variables for index in order])
-        beam = ColumnBeam(width, T["S"], log_uniform(random, T["F0"], T["F1"]), self._rules.largest_value / step)
-        at = places[variables]
-        leaves = beam.run(bank, graph, order, centre[at], covariance[np.ix_(at, at)], self._context)
-        self._work.add_factoring(len(centre), 1)
-        graphs = [*start.graphs[:number], graph, *start.graphs[number + 1 :]]
-        kept = sum(each.adders(owner) for each, owner in zip(graphs, self._banks, strict=True))
-        values = np.tile(start.candidate.values, (len(leaves.scores), 1))
-        values[:, variables] = step * leaves.values
-        batch = Batch(values, np.full(len(values), gain), leaves.adders + kept + int(signed_digits(np.array(gain))) - 1)
-        if is_open.sum() > len(variables):
-            graphs[number] = leaves.graph(0)
-            return GraphFilter(replace(start.candidate, values=values[0]), tuple(graphs), start.parameters)
-        ranked = self._model.evaluator.rank(batch, self._merits, fit_gain=False)
-        self._model.builder.learn(ranked)
-
-        def with_graphs(candidate: Candidate) -> GraphFilter:
-            is_leaf = (values == candidate.values).all(axis=1) & (batch.terms == candidate.terms)
-            whole = leaves.graph(int(is_leaf.argmax()))
-            graphs[number] = whole.without(NONE)
-            candidate = replace(candidate, terms=candidate.terms - len(whole.vectors) + len(graphs[number].vectors))
-            return GraphFilter(candidate, tuple(graphs), start.parameters)
-
-        if records := [candidate for candidate in ranked if self._is_record(candidate)]:
-            self._confirmed(with_graphs(min(records, key=lambda candidate: (candidate.terms, candidate.score))))
-        return with_graphs(ranked[0])
+        return self._best is None or self._standing(candidate) < self._standing(self._best)
 
     def _merits(self, scores: Array, adders: Array) -> Array:
         return self._objective.merits(scores, adders, self._work.fraction)
 
-    def _merit(self, candidate: Candidate) -> float:
-        return float(self._merits(np.array(candidate.score), np.array(candidate.terms)))
+    def _merit(self, found: GraphFilter) -> float:
+        return float(self._merits(np.array(found.candidate.score), np.array(found.candidate.terms)))

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from vdfstudio.core.arrays import Array
+from vdfstudio.core.outcome import AdderSteps
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import TINY, ErrorRows, PeakError, PeakLimit, Problem, Quadratic
 from vdfstudio.quantization.search.parabolas import Parabolas
@@ -44,6 +45,7 @@ class Candidate:
     error: float
     score: float
     terms: int
+    adder_graphs: Mapping[str, AdderSteps] = field(default_factory=dict)
 
     @property
     def coefficients(self) -> Array:

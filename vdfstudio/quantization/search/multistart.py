@@ -6,7 +6,7 @@ full-precision one. So each point gets a short search, and the one that did best
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
@@ -15,6 +15,8 @@ from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.fixedpoint.terms import count_terms
+from vdfstudio.quantization.adders.graph import Bank
+from vdfstudio.quantization.adders.search import fewest_adders
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.quantizer import FilterT, SearchGoal
 from vdfstudio.quantization.search.engine import fewest_terms, search
@@ -34,6 +36,7 @@ class LinearisationPoint(Generic[FilterT]):
     model: Callable[[Work], SearchModel]
     start: Array
     filter: Callable[[Array], FilterT]
+    banks: Sequence[Bank]
 
 
 class MultiStart(Generic[FilterT]):
@@ -60,11 +63,15 @@ class MultiStart(Generic[FilterT]):
         view = self._progress.part(_fraction(self._probes - 1), _fraction(self._probes))
         return self._search(point, point.start, PROBE_SHARE, view)
 
-    def finish(self) -> FilterT:
+    def finish(self) -> Outcome[FilterT]:
         if not self.is_done:
             view = self._progress.part(_fraction(self._probes), 1)
             self._search(self._point, self.best.values, FINAL_SHARE, view)
-        return self._point.filter(self.best.values)
+        return self._outcome
+
+    @property
+    def _outcome(self) -> Outcome[FilterT]:
+        return Outcome(self._point.filter(self.best.values), adder_graphs=self.best.adder_graphs)
 
     def _search(
         self,
@@ -78,11 +85,13 @@ class MultiStart(Generic[FilterT]):
                 return ProgressEvent(event.fraction, event.message)
             self._keep(point, event.partial)
             error = self.best.error**0.5 if self._goal == "error" else None
-            outcome = Outcome(self._point.filter(self.best.values))
+            outcome = self._outcome if self._goal != "adders" or self.best is event.partial else None
             return ProgressEvent(event.fraction, event.message, error, outcome)
 
         rules, enough, view = self._rules, self._enough, progress.mapped(reported)
         model = point.model(Work(share * self._allowance))
+        if self._goal == "adders":
+            return self._keep(point, fewest_adders(model, point.banks, rules, enough, view))
         best = model.evaluator.measured(start, 1.0, int(count_terms(start, rules).sum()))
         self._keep(point, best)
         if self._goal != "terms" or best.score > enough:
@@ -92,7 +101,11 @@ class MultiStart(Generic[FilterT]):
         return self._keep(point, best)
 
     def _keep(self, point: LinearisationPoint[FilterT], found: Candidate) -> Standing:
-        standing = max(found.score, self._enough), found.terms * (self._goal == "terms"), found.score
+        standing = (
+            max(found.score, self._enough),
+            found.terms * (self._goal in ("terms", "adders")),
+            found.score,
+        )
         if standing < self._standing:
             self.best, self._point, self._standing = found, point, standing
         return standing

@@ -9,12 +9,13 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.structure import Structure
+from vdfstudio.quantization.adders.search import can_build
 from vdfstudio.quantization.driver import Driver
 from vdfstudio.quantization.quantizer import Quantizer, SearchGoal
 from vdfstudio.structures.allpass.design.goal import AllpassGoal
 from vdfstudio.structures.allpass.filter import AllpassFilter
 from vdfstudio.structures.allpass.quantize.rounding import rounded_stably
-from vdfstudio.structures.allpass.quantize.search import AllpassSearch
+from vdfstudio.structures.allpass.quantize.search import AllpassSearch, allpass_banks
 from vdfstudio.structures.allpass.spec import LIMIT_KEYS, AllpassSpec
 
 Report = Progress[Outcome[AllpassFilter]]
@@ -42,4 +43,7 @@ class AllpassQuantizer(Quantizer[AllpassFilter, DiscreteSpec]):
         return rounded_stably(self.ideal, self.goal, rules, progress.check)
 
     def searched(self, rules: DiscreteSpec, goal: SearchGoal, progress: Report) -> Outcome[AllpassFilter]:
-        return Outcome(AllpassSearch(self.goal, self.ideal, rules, goal, progress).run())
+        return AllpassSearch(self.goal, self.ideal, rules, goal, progress).run()
+
+    def builds_graphs(self, rules: DiscreteSpec) -> bool:
+        return can_build(rules, allpass_banks(self.ideal, self.ideal.degree))

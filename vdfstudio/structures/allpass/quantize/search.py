@@ -15,6 +15,7 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.core.discrete_spec import DiscreteSpec
 from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
+from vdfstudio.quantization.adders.graph import Bank
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.quantizer import SearchGoal
 from vdfstudio.quantization.search.interface import SearchModel
@@ -43,6 +44,13 @@ SQP_ROUNDS, SQP_DAMPING, SQP_RIDGE = 4, 100.0, 0.01
 OVERSHOOT_SHARES, TIGHTENINGS = np.array([0.03, 0.15, 0.6]), (1e-3, 0.3)
 
 
+def allpass_banks(filter: AllpassFilter, degree: int) -> list[Bank]:
+    """In a datapath of this degree, whose row 0 is the plain delay. Each column takes x[n−N+k] − y[n−k]."""
+    variables = np.arange(filter.coefficients.size)
+    rows, taps = np.divmod(variables, filter.order)
+    return [Bank.of("y", degree + 1, rows + 1, taps, np.full(len(taps), 2), variables)]
+
+
 class AllpassSearch:
     def __init__(
         self,
@@ -57,7 +65,7 @@ class AllpassSearch:
         self._starts = MultiStart(rules, until, ideal.coefficients.size, progress)
         self._near_ideal = NEAR_IDEAL * self.ideal_error if until == "error" else 0.0
 
-    def run(self) -> AllpassFilter:
+    def run(self) -> Outcome[AllpassFilter]:
         self._probe(self.ideal)
         for probes in (self._probe_tightened, self._probe_regularised):
             if self._starts.best.score > self._near_ideal and not self._starts.is_done:
@@ -113,4 +121,5 @@ class AllpassSearch:
         def filter(values: Array) -> AllpassFilter:
             return AllpassFilter(values.reshape(shape) + 0.0).padded(self.ideal.order, self.ideal.degree)
 
-        return self._starts.probe(LinearisationPoint(model, self._rounded(point).coefficients.ravel(), filter))
+        start, banks = self._rounded(point).coefficients.ravel(), allpass_banks(point, self.ideal.degree)
+        return self._starts.probe(LinearisationPoint(model, start, filter, banks))

@@ -8,14 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdfstudio.core.outcome import Outcome
-from vdfstudio.core.progress import Progress
+from vdfstudio.core.progress import Progress, ProgressEvent
 from vdfstudio.core.structure import Structure
+from vdfstudio.quantization.adders.search import can_build, fewest_adders
 from vdfstudio.quantization.driver import Driver
 from vdfstudio.quantization.quantizer import Quantizer, SearchGoal
+from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.structures.frm.design.joint import WITHIN
 from vdfstudio.structures.frm.design.plans import is_within_limits
 from vdfstudio.structures.frm.discrete_spec import FrmDiscreteSpec
 from vdfstudio.structures.frm.filter import SUBFILTERS, FrmFilter
+from vdfstudio.structures.frm.quantize.adders import frm_banks, frm_search_model
 from vdfstudio.structures.frm.quantize.rounding import WordRules
 from vdfstudio.structures.frm.quantize.search import FrmSearch
 from vdfstudio.structures.frm.response.layout import FrmPoint
@@ -53,7 +56,29 @@ class FrmQuantizer(Quantizer[FrmFilter, FrmDiscreteSpec]):
     def searched(self, rules: FrmDiscreteSpec, goal: SearchGoal, progress: Report) -> Outcome[FrmFilter]:
         if not is_within_limits(self.ideal.layout):
             return self.rounded(rules, progress)
+        if goal == "adders":
+            return self._fewest_adders(rules, progress)
         return FrmSearch(self.ideal, self.target, rules, 0.0 if goal == "error" else WITHIN, progress).run()
+
+    def builds_graphs(self, rules: FrmDiscreteSpec) -> bool:
+        has_one_word = min(rules.word_lengths) == rules.bits
+        return (
+            has_one_word
+            and is_within_limits(self.ideal.layout)
+            and can_build(rules, frm_banks(self.ideal.layout))
+        )
+
+    def _fewest_adders(self, rules: FrmDiscreteSpec, progress: Report) -> Outcome[FrmFilter]:
+        def outcome(found: Candidate) -> Outcome[FrmFilter]:
+            return Outcome(FrmPoint(self.ideal.layout, found.values).filter, adder_graphs=found.adder_graphs)
+
+        view: Progress[Candidate] = progress.mapped(
+            lambda event: ProgressEvent(
+                event.fraction, event.message, None, event.partial and outcome(event.partial)
+            )
+        )
+        model = frm_search_model(self.ideal, self.target, rules, progress.muted())
+        return outcome(fewest_adders(model, frm_banks(self.ideal.layout), rules, WITHIN**2, view))
 
     def capped(self, rules: FrmDiscreteSpec, key: str, count: int) -> FrmDiscreteSpec:
         if key != "bits":

@@ -151,12 +151,16 @@ class FrmModel:
         self._work.done += WORK_PER_COSINE * len(highest) * len(vector)
         return ActiveSet(vector, Samples(grid.layout, omega[highest]), errors[highest], weights[highest])
 
-    def best_of(self, vectors: Array, active: ActiveSet) -> Candidate:
-        """The row with the least true ripple. Only those that look best on the active set are measured."""
+    def bounds(self, vectors: Array, active: ActiveSet) -> Array:
+        """The ripple of each row on the active set, which is at most its true one."""
         samples = active.samples
         changes = samples.response(vectors) - samples.response(active.vector)
-        bounds = np.abs(active.errors + active.weights * changes).max(axis=1)
         self._work.add_scoring(len(vectors), 1, *samples.cosines.shape)
+        return np.abs(active.errors + active.weights * changes).max(axis=1)
+
+    def best_of(self, vectors: Array, active: ActiveSet) -> Candidate:
+        """The row with the least true ripple. Only those that look best on the active set are measured."""
+        bounds = self.bounds(vectors, active)
         first, *others = np.argsort(bounds, kind="stable")[:FINALISTS]
         best = self.scored(vectors[first])
         for index in others:
