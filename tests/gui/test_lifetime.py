@@ -38,7 +38,7 @@ CLOSE_IN_MID_RUN = """
 def search():
     window.workspace.edit({("discrete",): {"bits": 12, "total_terms": 90, "effort": "thorough"}})
     QMessageBox.exec = lambda box: QMessageBox.StandardButton.Discard
-    window.designer.worker.progressed.connect(lambda event: event.partial and window.close())
+    window.designer.progressed.connect(lambda event: event.partial and window.close())
     window.designer.quantize()
 when(lambda: window.workspace.design, search)
 sys.exit(application.exec())

@@ -108,7 +108,7 @@ def test_without_live_a_design_waits_and_an_unreachable_limit_shows_the_best(qtb
     window.commands["live"].trigger()
     type_into(qtbot, window, "peak_limit_db", "-120")
     QApplication.processEvents()
-    assert (window.results.verdict.text(), window.designer.worker.is_busy) == ("Out of date", False)
+    assert (window.results.verdict.text(), window.designer.is_busy) == ("Out of date", False)
     window.commands["design"].trigger()
     settle(qtbot, window)
     assert "Misses the spec" in window.results.verdict.text()

@@ -29,6 +29,7 @@ def results(qtbot, workspace):
     panel.show()
     yield panel
     designer.shutdown()
+    panel.core.worker.shutdown()
 
 
 @pytest.fixture

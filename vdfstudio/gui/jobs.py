@@ -13,6 +13,7 @@ from vdfstudio.core.chart import Chart, Curve
 from vdfstudio.core.design import Design
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.spec import Spec
+from vdfstudio.workflow.core_verdict import CoreVerdict
 from vdfstudio.workflow.designing import design, quantize
 from vdfstudio.workflow.measuring import measured
 
@@ -35,6 +36,12 @@ def remeasure_job(imported: Design, spec: Spec, progress: Progress) -> Design:
 
 def measure_job(partial: Design, progress: Progress) -> Design:
     return measured(partial)
+
+
+def core_verdict_job(discrete: Design, progress: Progress) -> CoreVerdict | None:
+    from vdfstudio.workflow.hardware import core_verdict
+
+    return core_verdict(discrete)
 
 
 def curves_job(

@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
 )
 
 from vdfstudio.core.spec import Spec
-from vdfstudio.files.examples import load_example
 from vdfstudio.gui import jobs
 from vdfstudio.gui.autosave import Autosave
 from vdfstudio.gui.commands import Commands
@@ -44,9 +43,12 @@ from vdfstudio.gui.widgets.messages import confirm, show_error
 from vdfstudio.gui.widgets.tab_order import follow_layout
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
+from vdfstudio.workflow.registry import make_spec
 
 TITLE = "VDF Studio"
-FIRST_EXAMPLE = "tunable-low-pass"
+# The gallery's low-pass with a gentler edge, so that it is designed at once and follows each edit.
+FIRST_TASK = {"kind": "low-pass", "cutoff": [4e3, 8e3], "transition": 4e3, "ripple_db": 0.1, "attenuation_db": 60}
+FIRST_SPEC = {"structure": "farrow", "name": "Tunable low-pass", "sample_rate": 48e3, "task": FIRST_TASK}
 PREFERRED_SIZE = QSize(1500, 900)
 FRAME_SIZE = QSize(4, 34)  # the title bar and borders, which are not known until the window is shown
 # Sizes in lines of text, so that they follow the font.
@@ -91,7 +93,7 @@ class MainWindow(QMainWindow):
         elif spec is None and self.autosave.restore() is not None:
             self.workspace.notified.emit("Restored the work that was unsaved when VDF Studio last ended.")
         else:
-            self.workspace.load_example(spec or load_example(FIRST_EXAMPLE))
+            self.workspace.load_example(spec or make_spec(FIRST_SPEC))
             self.designer.design()
 
     def open_gallery(self) -> Gallery:

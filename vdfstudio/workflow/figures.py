@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from vdfstudio.charts.subject import is_weighted
 from vdfstudio.core.design import Design
 from vdfstudio.core.metric import LOWER_BOUND, Metric
+from vdfstudio.core.offer import Offer
 from vdfstudio.core.tolerances import PHASE_DELAY, RELATIVE_ERROR
 
 # Figures that restate the bands' results, where there are such.
@@ -57,6 +58,11 @@ def figures_of(design: Design) -> list[Figure]:
             others.append(replace(shown, is_minor=_is_minor(key, value, design)))
     others.sort(key=lambda figure: (figure.is_minor, figure.limit is None))
     return [Figure(result.metric, result.value, result.ideal, result.limit) for result in results] + others
+
+
+def offer_for(design: Design) -> Offer | None:
+    """A cheaper way to meet the spec, where one is known. An import is not ours to change."""
+    return None if design.imported else design.structure.offer(design.spec, design.delivered, design.metrics)
 
 
 def has_blank_zeros(design: Design) -> bool:

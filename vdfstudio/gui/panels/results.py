@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.durations import duration_text
+from vdfstudio.core.offer import Offer
 from vdfstudio.files.published import published_lines
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.editors.wording import window_sentence
+from vdfstudio.gui.panels.core_check import CoreCheck
 from vdfstudio.gui.panels.figure_grid import FigureGrid
 from vdfstudio.gui.panels.standing import standing
 from vdfstudio.gui.widgets.disclosure import Disclosure
 from vdfstudio.gui.widgets.labels import PlainLabel, sentence
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.workflow.figures import figures_of
+from vdfstudio.workflow.figures import figures_of, offer_for
 from vdfstudio.workflow.summary import delay_text, precision_gap_text
 
 
@@ -26,6 +28,7 @@ class ResultsPanel(QWidget):
         super().__init__()
         self._workspace, self._designer = workspace, designer
         self._shown: Design | None = None
+        self._offer: Offer | None = None
         self.verdict, self.advice = PlainLabel(wrap=True), PlainLabel(wrap=True)
         self.verdict.set_bold()
         self.summary, self.published = PlainLabel(tone="muted", wrap=True), PlainLabel(wrap=True)
@@ -33,6 +36,9 @@ class ResultsPanel(QWidget):
         self.figures, self.minor_figures = FigureGrid(), FigureGrid()
         self.more = Disclosure("More figures", "more_figures")
         self.more.toggled.connect(self._show_more)
+        self.core = CoreCheck(workspace)
+        self.offer_reason, self.offer_button = PlainLabel(wrap=True), QPushButton()
+        self.offer_button.clicked.connect(self._take_offer)
         self._lay_out()
         workspace.changed.connect(self._refresh)
         designer.state_changed.connect(self._refresh)
@@ -44,8 +50,9 @@ class ResultsPanel(QWidget):
         layout.setContentsMargins(8, 8, 8, 8)
         layout.setSpacing(8)
         for widget in (
-            *(self.verdict, self.advice, self.warnings, self.summary),
-            *(self.figures, self.more, self.minor_figures, self.published, self.notes),
+            *(self.verdict, self.core, self.advice, self.warnings, self.summary),
+            *(self.figures, self.more, self.minor_figures),
+            *(self.offer_reason, self.offer_button, self.published, self.notes),
         ):
             layout.addWidget(widget)
             if isinstance(widget, PlainLabel):
@@ -63,8 +70,8 @@ class ResultsPanel(QWidget):
         for grid in (self.figures, self.minor_figures):
             grid.setEnabled(is_current)
         # What these say is of a spec that has since been edited.
-        for label in (self.warnings, self.published, self.notes):
-            label.setVisible(is_current and bool(label.text()))
+        for widget in (self.warnings, self.offer_reason, self.offer_button, self.published, self.notes):
+            widget.setVisible(is_current and bool(widget.text()))
 
     def _show_design(self, design: Design | None) -> None:
         self._shown = design
@@ -78,6 +85,14 @@ class ResultsPanel(QWidget):
         self.warnings.show_text(_paragraphs(design, self._warnings(design), "⚠ ") if design else "")
         self.published.show_text(" ".join(published_lines(design)) if design else "")
         self.notes.show_text(_paragraphs(design, (*design.notes, precision_gap_text(design))) if design else "")
+        self._offer = offer_for(design) if design else None
+        self.offer_reason.setText(self._offer.reason if self._offer else "")
+        self.offer_button.setText(self._offer.label if self._offer else "")
+
+    def _take_offer(self) -> None:
+        assert self._offer is not None
+        self._workspace.edit({(key,): value for key, value in self._offer.changes.items()})
+        self._designer.design()
 
     def _show_more(self) -> None:
         self.minor_figures.setVisible(self.more.isChecked())
