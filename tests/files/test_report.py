@@ -9,6 +9,7 @@ from PySide6.QtGui import QImage
 
 from tests.hardware.designs import CORNERS
 from tests.signals.designs import designed, discrete
+from tests.specs import linear_interpolator
 from vdfstudio.charts.subject import Subject
 from vdfstudio.core.chart import Axis, Chart, Curve
 from vdfstudio.core.errors import InputError
@@ -81,6 +82,15 @@ def test_a_report_needs_no_other_file_and_draws_only_numbers(reported, make):
     assert not re.search(r"url\(|@import|&#", page.texts["style"][0])
     paths = [attributes["d"] for tag, attributes in page.tags if tag == "path"]
     assert paths and all(re.fullmatch(r"[-MLVmlhva\d. ]*", path) for path in paths)
+
+
+def test_a_report_has_each_tolerance_and_the_cores_own_verdict(reported):
+    band = {"low": 0, "high": 0.1, "ripple_db": 0.3}  # the filter has 0.214 dB, from 1 − cos(0.05π)
+    page = reported(linear_interpolator(band=[band], discrete={"bits": 8}, hardware={"tune_bits": 3}))
+    row = next(row for row in page.rows if row[0] == "Band 1 passband ripple")
+    assert row[1:5] == ["0.2139 dB p-p", "0.2139 dB p-p", "at most 0.3 dB p-p", "yes"]
+    assert page.texts["strong"] == ["Meets the spec."]
+    assert any(text.startswith("The core misses the spec") for text in page.texts["p"])
 
 
 def test_a_name_with_markup_appears_as_text(reported):

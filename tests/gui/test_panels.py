@@ -8,10 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QToolButton
 
-from tests.gui.driving import ink_pixels, settle, type_into
+from tests.gui.driving import PATIENCE_MS, ink_pixels, settle, type_into
 from tests.specs import LINEAR_INTERPOLATOR, delay_spec, linear_interpolator
 from tests.structures.frm.reference import paper_design
 from vdfstudio.core.outcome import Remarks
+from vdfstudio.files.examples import load_example
 from vdfstudio.gui.commands import play_keys
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.panels.coefficients import CoefficientPanel
@@ -75,6 +76,40 @@ def test_live_says_why_it_waits_and_old_warnings_go(workspace, results):
     workspace.edit({("taps",): 400, ("subfilters",): 7})
     assert results.advice.text().startswith("Live skips this spec")
     assert not results.warnings.isVisible()
+
+
+def test_the_core_has_a_verdict_of_its_own_and_widths_that_pass(qtbot, workspace, results):
+    coarse = {"discrete": {"bits": 8}, "hardware": {"tune_bits": 3}, "band": [{"low": 0, "high": 0.1}]}
+    # The filter's error is 1 − cos(0.05π), or −38 dB. Half a step of this tune is 1/8 sample: −28 dB.
+    workspace.add_design(linear_interpolator(peak_limit_db=-36, **coarse))
+    with qtbot.waitSignal(results.core.worker.finished, timeout=PATIENCE_MS):
+        assert results.core.verdict.text() == "Checking the core…"
+    assert (results.verdict.text()[0], results.core.verdict.text()[0]) == ("✔", "✖")
+    with qtbot.waitSignal(results.core.worker.finished, timeout=PATIENCE_MS):
+        results.core.remedy.click()
+    assert results.core.verdict.text()[0] == "✔" and workspace.design.spec.hardware.tune_bits > 3
+    workspace.add_design(linear_interpolator(peak_limit_db=-50, **coarse))
+    assert not results.core.isVisible()  # the filter's miss is the one cause
+
+
+def test_segments_are_offered_and_taken_in_one_click(qtbot, window):
+    assert not window.results.offer_button.isVisible()
+    bands = [{"low": 0, "high": [0.1, 0.6]}, {"low": [0.3, 0.8], "high": 1, "gain": 0}]
+    window.workspace.add({"structure": "farrow", "tuning": [0, 1], "band": bands, "peak_limit_db": -40})
+    window.commands["design"].trigger()
+    settle(qtbot, window)
+    whole = window.workspace.design.filter
+    window.results.offer_button.click()
+    settle(qtbot, window)
+    cut = window.workspace.design
+    assert cut.meets_spec and cut.filter.segments > 1
+    assert cut.filter.taps * cut.filter.subfilters < 0.8 * whole.taps * whole.subfilters
+    assert not window.results.offer_button.isVisible()
+
+
+def test_a_papers_example_shows_the_published_figure(workspace, results):
+    workspace.add_design(replace(paper_design(), spec=load_example("frm-low-sensitivity")))
+    assert "26.43 published" in results.published.text()
 
 
 def test_an_imports_notes_go_with_the_spec_that_they_describe(qtbot, window):

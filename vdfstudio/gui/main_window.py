@@ -47,7 +47,13 @@ from vdfstudio.workflow.registry import make_spec
 
 TITLE = "VDF Studio"
 # The gallery's low-pass with a gentler edge, so that it is designed at once and follows each edit.
-FIRST_TASK = {"kind": "low-pass", "cutoff": [4e3, 8e3], "transition": 4e3, "ripple_db": 0.1, "attenuation_db": 60}
+FIRST_TASK = {
+    "kind": "low-pass",
+    "cutoff": [4e3, 8e3],
+    "transition": 4e3,
+    "ripple_db": 0.1,
+    "attenuation_db": 60,
+}
 FIRST_SPEC = {"structure": "farrow", "name": "Tunable low-pass", "sample_rate": 48e3, "task": FIRST_TASK}
 PREFERRED_SIZE = QSize(1500, 900)
 FRAME_SIZE = QSize(4, 34)  # the title bar and borders, which are not known until the window is shown
@@ -142,8 +148,10 @@ class MainWindow(QMainWindow):
         settings().setValue("geometry", self.saveGeometry())
         self.tuning.play.setChecked(False)
         self.autosave.discard()
-        for owner in (self.designer, self.tabs, self.hardware_step, *self.findChildren(Worker)):
+        for owner in (self.designer, self.tabs, self.hardware_step):
             owner.shutdown()
+        for worker in self.findChildren(Worker):
+            worker.shutdown()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -22,6 +22,7 @@ from vdfstudio.files.published import published_lines
 from vdfstudio.files.report import tables
 from vdfstudio.files.report.drawing import SvgPlot, draw
 from vdfstudio.files.spec_file import spec_text
+from vdfstudio.workflow.figures import offer_for
 from vdfstudio.workflow.summary import delay_text, precision_gap_text, verdict
 
 SUFFIXES = (".html", ".htm")
@@ -58,6 +59,7 @@ def report_html(design: Design, pins: Pins) -> str:
         lstrip_blocks=True,
     )
     templates.tests["table"] = lambda panel: isinstance(panel, DataTable)
+    hardware, core = tables.hardware_section(design)
     return templates.get_template("report.html").render(
         design=design,
         delay=delay_text(design),
@@ -66,7 +68,9 @@ def report_html(design: Design, pins: Pins) -> str:
         metrics=tables.metric_table(design, minor=False),
         minor_metrics=tables.metric_table(design, minor=True),
         panels=_panels(Subject.delivered(design), pins),
-        hardware=tables.hardware_table(design),
+        hardware=hardware,
+        core=core,
+        offer=offer_for(design),
         coefficients=tables.coefficient_tables(design),
         spec=spec_text(design.spec),
         version=__version__,

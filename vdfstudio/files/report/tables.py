@@ -12,6 +12,7 @@ from vdfstudio.core.filter import Filter
 from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.fixedpoint.notation import coefficient_text
 from vdfstudio.workflow.comparing import MULTIPLIERS, multipliers
+from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
 from vdfstudio.workflow.figures import figures_of, has_blank_zeros
 from vdfstudio.workflow.hardware import build_core, core_facts
 from vdfstudio.workflow.tune_step import tune_step
@@ -44,17 +45,19 @@ def metric_table(design: Design, minor: bool) -> DataTable:
     )
 
 
-def hardware_table(design: Design) -> DataTable:
+def hardware_section(design: Design) -> tuple[DataTable, CoreVerdict | None]:
+    """The core's cost, and its own verdict where the filter meets the spec."""
     header, rows = ("Figure", "Value", "Meaning"), ()
     try:
         if design.discrete is None:
             row = (MULTIPLIERS.label, str(multipliers(design)), MULTIPLIERS.description)
             caption = "Quantize the design to get the adders, registers and latency of its core."
-            return DataTable("Hardware cost", header, (row,), caption)
+            return DataTable("Hardware cost", header, (row,), caption), None
         core = build_core(design)
-        return DataTable("Hardware cost", header, tuple(map(tuple, core_facts(core, tune_step(design, core)))))
+        cost = DataTable("Hardware cost", header, tuple(map(tuple, core_facts(core, tune_step(design, core)))))
+        return cost, judge_core(design, core) if design.meets_spec else None
     except VdfError as error:
-        return DataTable("Hardware cost", header, rows, f"No core can be built: {error}")
+        return DataTable("Hardware cost", header, rows, f"No core can be built: {error}"), None
 
 
 def coefficient_tables(design: Design) -> list[DataTable]:

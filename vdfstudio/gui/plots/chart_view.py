@@ -109,7 +109,9 @@ class ChartView(QFrame):
 
     def add_switch(self, action: QAction) -> None:
         """Put a tick box for a checkable action beside the legend."""
-        box = QCheckBox(action.iconText(), checked=action.isChecked(), toolTip=action.toolTip())
+        box = QCheckBox(action.iconText())
+        box.setChecked(action.isChecked())
+        box.setToolTip(action.toolTip())
         box.toggled.connect(action.setChecked)
         action.toggled.connect(box.setChecked)
         self._header.addSpacing(6)
