@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QPalette, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout
 
-from vdfstudio.charts.readings import Reading, Spot, reading_at
+from vdfstudio.charts.readings import Readout, Spot, reading_at
 from vdfstudio.charts.scales import AxisMap
 from vdfstudio.core.chart import Axis, Chart, Curve, Heatmap
 from vdfstudio.gui.plots.axes import PlotAxis
@@ -260,9 +260,9 @@ class ChartView(QFrame):
             self.plot.addItem(self._marker, ignoreBounds=True)
             self.set_position(self._position)
 
-    def _read(self, spot: Spot) -> Reading:
+    def _read(self, spot: Spot) -> Readout:
         if (panel := self.panel) is None:
-            return Reading(*spot, "")
+            return Readout(*spot, "")
         return reading_at(panel, [trace.curve for _, trace in self.traces()], self.across, spot)
 
     def _spot(self, point: QPointF) -> Spot:

@@ -9,7 +9,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 
-from vdfstudio.charts.readings import Reading, Spot
+from vdfstudio.charts.readings import Readout, Spot
 from vdfstudio.gui.theme import colours, tint
 
 GRAB_PIXELS = 9  # a click this near a marker takes it away
@@ -18,7 +18,7 @@ GRAB_PIXELS = 9  # a click this near a marker takes it away
 class Markers:
     """`read` gives the reading at a spot, and `place` the spot's point on the plot."""
 
-    def __init__(self, box: Any, read: Callable[[Spot], Reading], place: Callable[[Spot], QPointF]) -> None:
+    def __init__(self, box: Any, read: Callable[[Spot], Readout], place: Callable[[Spot], QPointF]) -> None:
         self._box, self._read, self._place = box, read, place
         self.spots: list[Spot] = []
         self._items: list[tuple[Any, Any]] = []
