@@ -8,7 +8,7 @@ from vdfstudio.cli.progress_bar import progress_bar
 from vdfstudio.cli.sources import add_design_arguments, chosen_design, warn
 from vdfstudio.core.errors import InputError, VdfError
 from vdfstudio.hardware.simulators import SIMULATORS
-from vdfstudio.workflow.hardware import verify
+from vdfstudio.workflow.hardware import core_verdict, verify
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise (error.in_file(arguments.project) if error.key else error) from None
     for verdict in verdicts:
         print(verdict)
+    if own := core_verdict(design):
+        (print if own.passes else warn)(own.text)
     for simulator in SIMULATORS.values():
         if not arguments.format and not simulator.is_installed:
             warn(simulator.advice)

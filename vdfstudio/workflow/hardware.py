@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import tomli_w
-
 from vdfstudio.core.datapath import Datapath
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
@@ -16,8 +14,6 @@ from vdfstudio.core.kernel import RateChange
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.table import suggestion
 from vdfstudio.core.units import with_minus
-from vdfstudio.core.version import __version__
-from vdfstudio.fixedpoint.formats import TuneFormat
 from vdfstudio.hardware.backends.bit_true_c import bit_true_c_files
 from vdfstudio.hardware.backends.c_code import floating_c_files, floating_converter_files
 from vdfstudio.hardware.backends.names import legal_identifier
@@ -27,9 +23,9 @@ from vdfstudio.hardware.conversion.core import AnyCore, ConversionCore
 from vdfstudio.hardware.conversion.export import conversion_c_files, conversion_rtl_files
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
+from vdfstudio.workflow.code_header import about_core, about_design
 from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
-from vdfstudio.workflow.summary import delay_text, metric_lines
-from vdfstudio.workflow.tune_step import TuneStep, tune_step
+from vdfstudio.workflow.tune_step import TuneStep
 
 LANGUAGES = ("verilog", "vhdl", "c", "c-float")
 
@@ -44,7 +40,8 @@ def build_core(design: Design) -> AnyCore:
     """Build the circuit of a discrete design. It is the same on every run.
 
     Args:
-        design: A design with a `discrete` filter. Its spec's `[hardware]` table sets the ports' widths.
+        design: A design with a `discrete` filter. Its spec's `[hardware]` table sets the ports, the
+            channels and the folding.
 
     Returns:
         The core: its cost (`adders`, `multipliers`, `register_bits`), its `latency` in clocks, the word formats
@@ -77,10 +74,7 @@ def hardware_files(design: Design, language: str, core: AnyCore | None = None) -
         datapath = design.structure.datapath(design.spec, design.delivered)
         return _floating_c(design, datapath, legal_identifier(design.name))
     core = core or build_core(design)
-    about = _about(design, core.datapath, core.tune)
-    if step := tune_step(design, core):
-        about.append(f"  The largest change of the response from that rounding: {step.text}.")
-        about += [f"Warning: {step.caution}"] if step.caution else []
+    about = about_core(design, core)
     if language == "c":
         fixed = (
             conversion_c_files(core, about)
@@ -94,7 +88,7 @@ def hardware_files(design: Design, language: str, core: AnyCore | None = None) -
 
 
 def _floating_c(design: Design, datapath: Datapath, module: str) -> dict[str, str]:
-    spec, about = design.spec, _about(design, datapath)
+    spec, about = design.spec, about_design(design, datapath)
     if isinstance(spec, RateChange):
         return floating_converter_files(datapath, (spec.input_rate, spec.output_rate), module, about)
     return floating_c_files(datapath, module, about)
@@ -129,8 +123,16 @@ def core_facts(core: AnyCore, step: TuneStep | None = None) -> tuple[Fact, ...]:
         )
     return (
         Fact("Adders", str(core.adders), "Adders and subtractors in the whole core, the gain included."),
-        Fact("Multipliers", str(core.multipliers), "With shift-add constants, only those by the tuning value."),
-        Fact("Register bits", str(core.register_bits), "Delay lines, pipeline registers and valid flags."),
+        Fact("Multipliers", str(core.multipliers), "Every multiplication in the source."),
+        Fact("Register bits", str(core.register_bits), "Delay lines, pipeline registers and control."),
+        *(
+            Fact(f"{kind} bits", str(bits), meaning)
+            for kind, bits, meaning in (
+                ("RAM", core.inventory.ram_bits, "Delay lines and queues, with a copy for each read port."),
+                ("ROM", core.inventory.rom_bits, "Coefficients, and the program of a folded core."),
+            )
+            if bits
+        ),
         Fact("Latency", f"{core.latency} clock{'s' * (core.latency > 1)}", "From a valid input to its output."),
         Fact("SNR", snr, "The bit-true model against the discrete filter, on full-scale white noise."),
         Fact("Error bound", f"{core.error_bound:.2f} LSB", "No output is further from the discrete filter."),
@@ -146,38 +148,3 @@ def core_facts(core: AnyCore, step: TuneStep | None = None) -> tuple[Fact, ...]:
 def core_verdict(design: Design) -> CoreVerdict | None:
     """Whether the core meets the spec. None without a discrete filter, or with no limit on an error."""
     return None if design.discrete is None else judge_core(design, build_core(design))
-
-
-def _about(design: Design, datapath: Datapath, tune: TuneFormat | None = None) -> list[str]:
-    spec_lines = tomli_w.dumps(design.spec.to_table()).replace("[\n    ", "[").replace(",\n    ", ", ")
-    return [
-        f"Design: {design.name}",
-        f"{design.structure.title}, {design.delivered.size}; delay {delay_text(design)}.",
-        f"Written by VDF Studio {__version__}.",
-        "",
-        "Spec:",
-        *(f"  {line}" for line in spec_lines.replace(",\n]", "]").split("\n") if line),
-        *(["", "Measured:"] if design.metrics else []),
-        *(f"  {line}" for line in metric_lines(design)),
-        *(f"Warning: {warning}" for warning in design.warnings),
-        *_tuning_lines(design, datapath, tune),
-    ]
-
-
-def _tuning_lines(design: Design, datapath: Datapath, tune: TuneFormat | None) -> list[str]:
-    """How the user's own parameter becomes the variable, and a code of `tune`."""
-    if datapath.variable_range is None or design.spec.tuning_range is None or datapath.conversion:
-        return []
-    symbol, variable = design.structure.tuning_symbol, datapath.variable
-    (low, high), (first, last) = design.spec.tuning_range, datapath.variable_range
-    lines = ["", f"Tuning: {symbol} runs from {low:.12g} to {high:.12g}."]
-    if (low, high) != (first, last):
-        shifted = f"({symbol} {'-' if low > 0 else '+'} {abs(low):.12g})" if low else symbol
-        lines.append(f"  {variable} = {first:.12g} + {(last - first) / (high - low):.12g} * {shifted}")
-    elif variable != symbol:
-        lines.append(f"  {variable} = {symbol}")
-    if tune is not None:
-        lines.append(
-            f"  tune = round({variable} * 2^{tune.fraction_bits}), limited to {tune.low} .. {tune.high}"
-        )
-    return lines

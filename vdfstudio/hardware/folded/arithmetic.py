@@ -131,14 +131,16 @@ class FoldedLowering(Lowering):
             exponent = max(exponent, exponent_within(allowed / max(self.reach, 1.0) ** degree))
         exponent += self.trims.get(0, 0) if degree else 0
         totals: dict[int, Wire] = {}
-        error = 0.0
+        error, grain = 0.0, exponent  # the total is a multiple of 2^grain, which may be more than its step
         for power in reversed(range(len(rows))):
             parts = {f"{builder.nodes[row.node].name}_cut": row} if (row := rows[power]) else {}
+            grains = [row.exponent] if row else []
             if power < degree and self.variable:
                 product = builder.multiply(totals[power + 1], self.variable, f"horner{power}_product")
                 parts[f"horner{power}_product_cut"] = product
-            dropped = (max(math.ldexp(1.0, exponent) - math.ldexp(1.0, p.exponent), 0) for p in parts.values())
-            error = self.reach * error + sum(dropped)
+                grains.append(grain + self.variable.exponent)
+            dropped = sum(max(math.ldexp(1.0, exponent) - math.ldexp(1.0, finest), 0) for finest in grains)
+            error, grain = self.reach * error + dropped, max(exponent, min(grains))
             first, *others = (builder.align(part, exponent, name) for name, part in parts.items())
             totals[power] = builder.sum(first, others[0], f"horner{power}") if others else first
             self._narrow_partial_sum(totals[power], stage, power, error)
