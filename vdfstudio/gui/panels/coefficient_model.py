@@ -90,12 +90,12 @@ class CoefficientModel(QAbstractTableModel):
         return self._segment_text(section) if role == Role.ToolTipRole else None
 
     def _row_label(self, row: int) -> str:
-        parts, kept = [self._rows[row].label], np.flatnonzero(self._rows[row].values)
+        parts, kept = [], np.flatnonzero(self._rows[row].values)
         if self._blank_zeros:
             parts.append(f"length {kept[-1] - kept[0] + 1 if len(kept) else 0}")
         if self._terms:
             parts.append(f"{self._terms[row][: self._stored[row]].sum()} terms")
-        return "   ".join(parts)
+        return f"{self._rows[row].label}   {', '.join(parts)}".strip()
 
     def _segment_of(self, row: int) -> int:
         return row * self.design.delivered.segments // len(self._rows) if self.design else 0

@@ -27,7 +27,7 @@ class CoreCheck(QWidget):
         self._checked: object = None
         self._widths: Mapping[str, int] = {}
         self.worker = Worker(self)
-        self.verdict, self.remedy = PlainLabel(wrap=True), QPushButton("Use these widths")
+        self.verdict, self.remedy = PlainLabel(wrap=True), QPushButton()
         self.verdict.setMinimumWidth(1)
         self.verdict.setToolTip(plain_tip(MEANING))
         layout = QVBoxLayout(self)
@@ -64,6 +64,8 @@ class CoreCheck(QWidget):
             self._show(f"✔ {self._worded(verdict.text)}", "good")
         else:
             self._widths = verdict.widths
+            words = (f"{bits}-bit {key.removesuffix('_bits')}" for key, bits in verdict.widths.items())
+            self.remedy.setText(f"Use {', '.join(words)}")
             self._show(f"✖ {self._worded(verdict.text)}", "bad", has_remedy=bool(verdict.widths))
 
     def _on_failed(self, error: VdfError) -> None:

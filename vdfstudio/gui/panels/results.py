@@ -51,8 +51,8 @@ class ResultsPanel(QWidget):
         layout.setSpacing(8)
         for widget in (
             *(self.verdict, self.core, self.advice, self.warnings, self.summary),
-            *(self.figures, self.more, self.minor_figures),
-            *(self.offer_reason, self.offer_button, self.published, self.notes),
+            *(self.figures, self.offer_reason, self.offer_button),
+            *(self.more, self.minor_figures, self.published, self.notes),
         ):
             layout.addWidget(widget)
             if isinstance(widget, PlainLabel):
