@@ -122,3 +122,13 @@ def test_a_spec_for_another_size_or_variable_is_refused(tmp_path):
     with pytest.raises(InputError, match="8 taps × 4 subfilters"):
         import_design(path, design.spec.replace(taps=12))
     assert import_design(path, design.spec.replace(peak_limit_db=-90)).misses == {"peak_error_db": -90}
+
+
+@pytest.mark.parametrize(("format", "options"), READABLE, ids=str)
+def test_segments_and_pruned_zeros_read_back(format, options):
+    words = np.array([[1, 5, 3, 0], [0, -2, 2, 0], [-1, 3, 6, 0], [0, -1, 1, 0]]) / 8
+    limits = {"band": [{"low": 0, "high": 0.1}], "peak_limit_db": 0, "prune": True, "segments": 2}
+    spec = make_spec({"structure": "farrow", "tuning": [0, 1], "discrete": {"bits": 3}} | limits)
+    design = adopt(spec, *[FarrowFilter(words, 1.0, 2)] * 2)
+    back = read_back(design, format, options)
+    assert (back.discrete, back.spec) == (design.discrete, design.spec)

@@ -53,7 +53,8 @@ def read_display(text: str, notation: Notation) -> dict[str, NumberBlock | Input
 
 
 def _matrix(lines: list[Token], notation: Notation) -> NumberBlock:
-    factor, rows, row, columns = 1.0, [], 0, None
+    rows: list[list[Token]] = []
+    factor, row, columns = 1.0, 0, None
     for line in lines:
         if found := _FACTOR.fullmatch(line.text):
             factor = parse_number(found[1] or found[2])
@@ -62,8 +63,9 @@ def _matrix(lines: list[Token], notation: Notation) -> NumberBlock:
         elif re.search(r"[0-9]i\b", line.text):
             raise InputError(COMPLEX, f"line {line.line}")
         else:
-            tokens: list[Token] = tokens_of(line.text, line.line)
-            rows += [tokens[:0]] * (row == len(rows))
+            tokens = tokens_of(line.text, line.line)
+            if row == len(rows):
+                rows.append([])
             if columns is not None and (len(rows[row]), len(tokens)) != (columns.start, len(columns)):
                 problem = "does not fit the heading 'Columns' above it; copy the whole display"
                 raise InputError(problem, f"line {line.line}")

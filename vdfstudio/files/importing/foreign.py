@@ -61,7 +61,9 @@ def interpret_foreign(reading: Reading, name: str, spec: Spec | None, options: I
         "bandwidth": next((band.high for band in named.bands_at(0.5)), None),
         "word_bits": block.word_bits,
     }
-    return Imported(design, chosen, choices(reading, array), guesses=tuple(guesses))
+    is_open = options.array is not None or any(guess.option == "array" for guess in guesses)
+    arrays = choices(reading, array) if is_open else tuple(reading.candidates)
+    return Imported(design, chosen, arrays, guesses=tuple(guesses))
 
 
 def _is_sized_for(block: NumberBlock, spec: Spec | None) -> bool:
@@ -105,8 +107,8 @@ def _as_phases(table: PhaseTable, block: NumberBlock, spec: Spec | None, options
         spec is not None and (spec.structure != "farrow" or getattr(spec, "segments", 1) > 1)
     ):
         raise InputError("must be a Farrow spec in one segment, to measure a polyphase table", "spec")
-    rows, positions = table.rows[:, :: -1 if options.reverse else 1], table.positions
-    (count, taps), span = rows.shape, -table.span if options.reverse else table.span
+    (count, taps), (rows, positions) = table.rows.shape, table.spread()
+    rows, span = (rows[:, ::-1], -table.span) if options.reverse else (rows, table.span)
     if taps > convention.largest[1] or getattr(spec, "taps", None) not in (None, taps):
         raise InputError(f"is not the {taps} of this polyphase table's rows, or is past the limit", "taps")
     ends = (-1.0, 1.0) if spec is None else (spec.variable_at(0.0), spec.variable_at(1.0))
@@ -130,12 +132,12 @@ def _as_phases(table: PhaseTable, block: NumberBlock, spec: Spec | None, options
     else:
         design = adopted(spec.replace(**convention.sizes(filter)), filter, None)
     if spec is None and design.spec.limits():
-        notes.append("The peak limit is this filter's own error, so a design of this spec is its equal.")
+        notes.append("The peak limit is this filter's own error, for a design of this spec to match.")
     return Imported(
         replace(design, design_remarks=Remarks(notes=tuple(notes))),
         {"orientation": table.orientation, "scale": scale, "phases": count, "tuning": design.spec.tuning_range},
         guesses=(
-            Guess(text, None if options.phases else "phases"),
+            Guess(text),
             *_scale_guess(block, written, scale, options),
         ),
     )

@@ -25,19 +25,9 @@ _TOTAL = (
     r"|suma|gesamt|Σ|∑|dc[ _]gain|mean|average)"
 )
 _TOTAL_LINE = re.compile(rf'(?im)^[ \t,;|"*]*+{_TOTAL}(?!\w)[^\n0-9]{{0,40}}(?<![A-Za-z])[0-9].*')
-_AXIS = 4
-# Of a step: a time axis is often printed with few digits.
-AXIS_TOLERANCE = 0.02
-TOTAL_TOLERANCE = 1e-9
-
-_TOTAL = r"(?:(?:grand|sub|row|column) ?)?(?:totals?|totale|sums?|summe|somme|suma|gesamt|Σ|∑|dc[ _]gain|mean|average)"
-_TOTAL_LINE = re.compile(
-    rf'(?im)^[\s,;|"*]{{0,20}}?{_TOTAL}(?![\w])[^\n0-9]{{0,40}}(?<![A-Za-z])[0-9].*'.replace(r"[\s", r"[ \t", 1)
-)
 _AXIS = re.compile(
-    r"(?i)(?:[nkitm#]|no|nr|idx|index|time|tap|sample|addr(?:ess)?|phase|mu|μ"
-    r"|delay|lag|row|pos(?:ition)?|zeit|temps)"
-    r"(?:[ _.]?(?:no\.?|number|index|#|[mnuµ]?s|[\[(].*))?"
+    r"(?i)(?:[nkitm#]|no|nr|idx|index|time|zeit|temps|tap|sample|addr(?:ess)?|phase|mu|μ|delay|lag|row"
+    r"|pos(?:ition)?)(?:[ _.]?(?:no\.?|number|index|#|[mnuµ]?s|[\[(].*))?"
 )
 _FREQUENCY = re.compile(r"(?i)(?:f|freq|frequency|omega|[kM]?Hz)(?:[ _]?(?:[\[(].*|[kM]?Hz))?")
 

@@ -57,7 +57,7 @@ class Notation:
         )
 
 
-class Word(NamedTuple):
+class Numeral(NamedTuple):
     """A number. One with a width is a bit pattern, whose sign depends on the word length."""
 
     value: float
@@ -115,11 +115,11 @@ def _prefixed(text: str) -> re.Match[str] | None:
     return next((match for pattern in _PREFIXED if (match := pattern.fullmatch(text))), None)
 
 
-def read_word(text: str, radix: str) -> Word:
+def read_word(text: str, radix: str) -> Numeral:
     if radix == "decimal" and DECIMAL.fullmatch(text):
-        return Word(parse_number(text))
+        return Numeral(parse_number(text))
     if radix == "csd":
-        return Word(_signed_digits(text))
+        return Numeral(_signed_digits(text))
     if not (radix == "hex" and HEX.fullmatch(text)) and (match := _prefixed(text)):
         word = _integer(match["sign"] + match["digits"], _LETTERS[match["base"].lower() or "b"])
         return word._replace(width=int(match["bits"]), width_is_stated=True) if match["bits"] else word
@@ -128,15 +128,15 @@ def read_word(text: str, radix: str) -> Word:
     if found := COMPLEX_NUMBER.fullmatch(text):
         if parse_number(found["imaginary"].replace(" ", "")):
             raise InputError(COMPLEX)
-        return Word(parse_number(found["real"] or "0"))
+        return Numeral(parse_number(found["real"] or "0"))
     if _POWER_OF_TWO.search(text):
-        return Word(sum_of_terms(shortened(text, 400)))
+        return Numeral(sum_of_terms(shortened(text, 400)))
     if HEX.fullmatch(text):
         raise InputError(f"'{shortened(text)}' is not a decimal number; correct it, or set the radix to hex")
-    return Word(parse_number(text))
+    return Numeral(parse_number(text))
 
 
-def _integer(text: str, radix: str) -> Word:
+def _integer(text: str, radix: str) -> Numeral:
     digits = text.replace("_", "")
     try:
         value = int(digits, BASES[radix]) if len(digits) <= 2 * MAX_WORD_BITS else None
@@ -145,8 +145,8 @@ def _integer(text: str, radix: str) -> Word:
     if value is None:
         raise InputError(f"'{shortened(text)}' is not a {radix} word; correct it, or set another radix")
     if radix == "decimal" or digits[0] in "+-":
-        return Word(value)
-    return Word(value, len(digits) * (BASES[radix].bit_length() - 1), width_is_stated=radix == "binary")
+        return Numeral(value)
+    return Numeral(value, len(digits) * (BASES[radix].bit_length() - 1), width_is_stated=radix == "binary")
 
 
 def _signed_digits(text: str) -> float:
@@ -157,7 +157,7 @@ def _signed_digits(text: str) -> float:
     return sum(("-0+".index(digit) - 1) * 2.0**exponent for exponent, digit in digits)
 
 
-def _word_length(words: Sequence[Word], guesses: list[Guess]) -> int | None:
+def _word_length(words: Sequence[Numeral], guesses: list[Guess]) -> int | None:
     if stated := [word.width for word in words if word.width and word.width_is_stated]:
         return max(stated)
     if not (widths := [word.width for word in words if word.width]):
@@ -188,7 +188,7 @@ def signed_roughness(patterns: Array, bits: int) -> float:
     return float(steps[0] / steps[1]) if steps[1] else 1.0
 
 
-def _value(word: Word, bits: int | None) -> float:
+def _value(word: Numeral, bits: int | None) -> float:
     if not abs(word.value) <= LARGEST_COEFFICIENT:
         raise InputError(f"a value is past {LARGEST_COEFFICIENT:g}; correct it")
     if bits is None or word.value % 1:

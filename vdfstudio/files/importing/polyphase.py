@@ -22,7 +22,7 @@ LIKE_MAGNITUDES = 0.2  # the RMS difference from their mean, as a share of it
 SPANS = (0.3, 2.2)  # samples: half a table, kept for its symmetry, up to one that covers ±1
 EVEN_STEPS = 0.1  # the largest departure from a straight line, as a share of the span
 MAX_COMPARED_PHASES = 65
-# A table that stops one step short of a whole sample is extended to it only where the step is small.
+# A table is extrapolated by half a step at each end only where the step is small.
 MIN_EXTENDED_PHASES = 8
 MAX_FITTED_SUBFILTERS = 8
 CLOSE_FIT = 1e-6  # −120 dB: a further subfilter would only follow the rounding of the table
@@ -38,31 +38,32 @@ class PhaseTable:
     span: float
     orientation: str = "rows"
 
-    @property
-    def positions(self) -> Array:
-        """Where each row lies in the tuning range, from 0 to 1."""
-        count, steps = len(self.rows), np.arange(len(self.rows))
-        if (
-            count < MIN_EXTENDED_PHASES
-            or self._is_closed
-            or abs(abs(self.span) * count / (count - 1) - 1) > EVEN_STEPS
-        ):
-            return steps / (count - 1)
-        # The range is centred on the middle of the taps: the missing step is at one end, or half is at each.
-        mirrored = self.rows[::-1, ::-1]
-        pairs = {
-            1.0: (self.rows[:-1], mirrored[1:]),
-            0.5: (self.rows, mirrored),
-            0.0: (self.rows[1:], mirrored[:-1]),
-        }
-        start = min((0.0, 0.5, 1.0), key=lambda start: np.abs(np.subtract(*pairs[start])).max())
-        return (steps + start) / count
+    def spread(self) -> tuple[Array, Array]:
+        """The rows, and where each lies in the tuning range, from 0 to 1.
+
+        A mirror-symmetric table of K phases in steps of 1/K covers a whole sample. The row that it lacks at
+        one end is the mirror of that at the other; or else it lacks half a step at each.
+        """
+        rows, count = self.rows, len(self.rows)
+        is_a_step_short = abs(abs(self.span) * count / (count - 1) - 1) <= EVEN_STEPS and not self._is_closed
+        if is_a_step_short:
+            for whole in (np.vstack([rows, rows[0, ::-1]]), np.vstack([rows[-1, ::-1], rows])):
+                if _is_mirrored(whole):
+                    return whole, np.linspace(0, 1, count + 1)
+            if count >= MIN_EXTENDED_PHASES and _is_mirrored(rows):
+                return rows, (np.arange(count) + 0.5) / count
+        return rows, np.linspace(0, 1, count)
 
     @property
     def _is_closed(self) -> bool:
         """Whether the last row is the first again, one tap along."""
         shifted = np.roll(self.rows[0], 1 if self.span > 0 else -1)
         return bool(np.linalg.norm(self.rows[-1] - shifted) < np.linalg.norm(self.rows[-1] - self.rows[-2]) / 2)
+
+
+def _is_mirrored(rows: Array) -> bool:
+    """To within half a step, which tells the three ways in which a table can lie in its range."""
+    return bool(np.abs(rows - rows[::-1, ::-1]).max() < np.abs(np.diff(rows, axis=0)).max() / 2)
 
 
 def find_phases(matrix: Array, orientation: str, phases: int | None) -> PhaseTable | None:

@@ -219,6 +219,7 @@ class ImportDialog(PreviewDialog):
         unused = RARE_KEYS - {guess.option for guess in imported.guesses}
         unused -= {"array"} if len(imported.arrays) > 1 else set()
         unused |= set() if imported.design.delivered.is_tunable else TUNING_KEYS
+        unused |= {"orientation", "powers"} if "phases" in imported.chosen else set()
         return ALL_KEYS - (unused - self.form.options().model_dump(exclude_defaults=True).keys())
 
     def _show_failure(self, error: VdfError) -> None:

@@ -30,7 +30,7 @@ from vdfstudio.files.importing.source.tokens import (
     split,
     text_of,
 )
-from vdfstudio.files.importing.source.values import Value, check_size, joined, real_part, value_of, wrapped
+from vdfstudio.files.importing.source.values import Datum, check_size, joined, real_part, value_of, wrapped
 
 LOOKAHEAD = 40  # lexemes: more than any type has
 _ASSIGNMENTS = ("=", ":=", "+=", "-=", "*=", "/=", "%=", "<<=", ">>=", "&=", "|=", "^=")
@@ -44,7 +44,7 @@ class CExpression(Expression):
         super().__init__(lexemes, scope)
         self._typedefs = typedefs
 
-    def number(self, text: str) -> Value:
+    def number(self, text: str) -> Datum:
         if re.fullmatch(r"0[xX][0-9a-fA-F.]+[pP][-+]?[0-9]+[fFlL]?", text):
             return value_of(float.fromhex(text.rstrip("fFlL")))
         if self.scope.radix == "auto" and re.fullmatch(r"0+[1-9][0-9]+|0+[89]", text):
@@ -53,7 +53,7 @@ class CExpression(Expression):
         suffix = r"[uUlL]+$" if is_hex else r"(?:[uUlLfFdD]+|_?[fiu](?:8|16|32|64))$"
         return super().number(text if text.endswith("if") else re.sub(suffix, "", text))
 
-    def primary(self) -> Value:
+    def primary(self) -> Datum:
         self.accept("&", "new")
         if self.peek().text in ("(", "[") or self.peek().kind == "name":
             ahead = self.lexemes[self.position : self.position + LOOKAHEAD]
@@ -63,7 +63,7 @@ class CExpression(Expression):
             return self._initializer("}")
         return self._initializer("]") if self.accept("[") else super().primary()
 
-    def _typed(self, ahead: Lexemes) -> Value | None:
+    def _typed(self, ahead: Lexemes) -> Datum | None:
         """A cast, a constructor, or a list that follows its type, as in `new double[]{…}` and `vec![…]`."""
         shape = "".join(
             "n" if one.kind == "name" else "9" if one.kind == "number" else one.text[0] for one in ahead
@@ -94,14 +94,14 @@ class CExpression(Expression):
         value = wrapped(value, declared.bits or 64, declared.sign == "signed" or not declared.bits)
         return replace(value, fraction_bits=declared.fraction_bits or value.fraction_bits)
 
-    def call(self, name: str, arguments: list[Value]) -> Value:
+    def call(self, name: str, arguments: list[Datum]) -> Datum:
         plain = name.removeprefix("std::")
         return super().call(
             plain[:-1] if plain.endswith("f") and plain[:-1] in self.functions else plain, arguments
         )
 
-    def _initializer(self, closer: str) -> Value:
-        cells: dict[Index, Value] = {}
+    def _initializer(self, closer: str) -> Datum:
+        cells: dict[Index, Datum] = {}
         following = [0]
 
         def element() -> None:
@@ -125,7 +125,7 @@ class CExpression(Expression):
         check_size(last - first)
         return list(range(first, last + 1))
 
-    def _rows(self, rows: list[Value]) -> Value:
+    def _rows(self, rows: list[Datum]) -> Datum:
         """A row shorter than the others is filled with zeros."""
         if len(rows) == 1 and rows[0].data.ndim:
             return rows[0]  # the second pair of braces of a std::array
@@ -360,5 +360,5 @@ class CReader:
         except MISFITS:
             return None
 
-    def _value(self, lexemes: Lexemes) -> Value:
+    def _value(self, lexemes: Lexemes) -> Datum:
         return CExpression(lexemes, self._scope, self._typedefs).evaluate()

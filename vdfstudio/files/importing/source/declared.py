@@ -12,7 +12,7 @@ import numpy as np
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.reading import COMPLEX, Guess
-from vdfstudio.files.importing.source.values import Value, check_size, real_part, wrapped
+from vdfstudio.files.importing.source.values import Datum, check_size, real_part, wrapped
 
 Sign = Literal["signed", "unsigned", "bits"]
 
@@ -34,7 +34,7 @@ class Declared:
         lowest = [min(indices[0], indices[-1]) if indices else 0 for indices in self.ranges]
         return (lowest + [0] * dimensions)[:dimensions]
 
-    def converted(self, value: Value, guesses: list[Guess]) -> Value:
+    def converted(self, value: Datum, guesses: list[Guess]) -> Datum:
         """The value as the variable holds it."""
         if self.is_complex:
             if value.data.ndim < 2 or value.data.shape[-1] != 2:
@@ -55,7 +55,7 @@ class Declared:
             value = wrapped(value, self.bits)
         return value if self.fraction_bits is None else replace(value, fraction_bits=self.fraction_bits)
 
-    def padded(self, value: Value, guesses: list[Guess]) -> Value:
+    def padded(self, value: Datum, guesses: list[Guess]) -> Datum:
         """C lets a matrix be given as one flat list, and fills a short list with zeros."""
         sizes = [len(indices) if indices is not None else None for indices in self.ranges]
         data = value.data

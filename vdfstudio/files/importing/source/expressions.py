@@ -17,7 +17,7 @@ from vdfstudio.files.importing.reading import COMPLEX, Guess
 from vdfstudio.files.importing.source.functions import SHARED, Function
 from vdfstudio.files.importing.source.scope import MAX_NESTING, Scope, Statement
 from vdfstudio.files.importing.source.tokens import Lexeme, Lexemes, text_of
-from vdfstudio.files.importing.source.values import Value, negated, operate, value_of
+from vdfstudio.files.importing.source.values import Datum, negated, operate, value_of
 from vdfstudio.files.text import shortened
 
 Item = TypeVar("Item")
@@ -39,7 +39,7 @@ def statement_of(lexemes: Lexemes, read: Lexemes | None = None) -> Statement:
     return Statement(lexemes[0].line, text_of(lexemes[:QUOTED_LEXEMES]), names)
 
 
-def unknown_call(name: str, arguments: list[Value], scope: Scope) -> Value:
+def unknown_call(name: str, arguments: list[Datum], scope: Scope) -> Datum:
     """A conversion from another file, such as `TO_Q15(0.25)`, stands for the number that it is given."""
     if not (_CONVERSION.search(name) and arguments and all(one.data.size == 1 for one in arguments)):
         raise InputError(f"'{shortened(name)}(…)' is not computed; list the final values instead")
@@ -60,7 +60,7 @@ class Expression:
         self.lexemes, self.scope = lexemes, scope
         self.position = self._depth = 0
 
-    def evaluate(self) -> Value:
+    def evaluate(self) -> Datum:
         value = self.expression()
         if self.position < len(self.lexemes):
             raise self.unexpected()
@@ -115,7 +115,7 @@ class Expression:
                 self.expect(",")
         return found
 
-    def expression(self) -> Value:
+    def expression(self) -> Datum:
         value = self.binary(0)
         if not self.accept("?"):
             return value
@@ -125,7 +125,7 @@ class Expression:
             other = self.expression()
         return chosen if value.number else other
 
-    def binary(self, floor: int) -> Value:
+    def binary(self, floor: int) -> Datum:
         with self.nested():
             value = self.unary()
             while (level := self.next_level()) > floor:
@@ -136,7 +136,7 @@ class Expression:
     def next_level(self) -> int:
         return self.precedence.get(self.peek().text, 0)
 
-    def combine(self, operator: str, left: Value, right: Value) -> Value:
+    def combine(self, operator: str, left: Datum, right: Datum) -> Datum:
         value = operate(self.spellings.get(operator, operator), left, right)
         if operator != "/" or not (self.truncates_quotients and left.is_integer and right.is_integer):
             return value
@@ -146,7 +146,7 @@ class Expression:
             )
         return value_of(np.trunc(value.data), is_integer=True)
 
-    def unary(self) -> Value:
+    def unary(self) -> Datum:
         if self.accept("-"):
             return negated(self.binary(UNARY))
         if self.accept("+"):
@@ -155,7 +155,7 @@ class Expression:
             return value_of(not self.binary(UNARY).number, is_integer=True)
         return self.primary()
 
-    def primary(self) -> Value:
+    def primary(self) -> Datum:
         lexeme = self.peek()
         is_bare_hex = self.scope.radix == "hex" and HEX.fullmatch(lexeme.text)
         if lexeme.kind == "number" or (is_bare_hex and lexeme.text not in self.scope.variables):
@@ -167,7 +167,7 @@ class Expression:
         self.expect(")")
         return value
 
-    def number(self, text: str) -> Value:
+    def number(self, text: str) -> Datum:
         if imaginary := re.fullmatch(r"([0-9.]+)(?:[eE][-+]?[0-9]+)?f?(?:[ij]|im|if)", text):
             if imaginary[1].strip("0."):
                 raise InputError(COMPLEX)
@@ -175,9 +175,9 @@ class Expression:
         is_decimal = self.scope.radix == "auto" or "." in text
         word = read_word(text.replace("_", ""), "decimal" if is_decimal else self.scope.radix)
         is_integer = word.width is not None or text.isdigit()
-        return Value(np.array(float(word.value)), is_integer, word.width, word.width_is_stated)
+        return Datum(np.array(float(word.value)), is_integer, word.width, word.width_is_stated)
 
-    def named(self, name: str) -> Value:
+    def named(self, name: str) -> Datum:
         if self.accept("("):
             return self.call(name, self.items(")", self.expression))
         index = []
@@ -186,14 +186,14 @@ class Expression:
             self.expect("]")
         return self.scope.element(name, tuple(index)) if index else self.variable(name)
 
-    def variable(self, name: str) -> Value:
+    def variable(self, name: str) -> Datum:
         if name not in self.scope.variables and name.lower() in _CONSTANTS:
             return value_of(_CONSTANTS[name.lower()])
         if name not in self.scope.variables and name in ("i", "j", "I", "im", "_Complex_I"):
             raise InputError(COMPLEX)
         return self.scope.value(name)
 
-    def call(self, name: str, arguments: list[Value]) -> Value:
+    def call(self, name: str, arguments: list[Datum]) -> Datum:
         if name not in self.functions:
             return unknown_call(name, arguments, self.scope)
         return self.scope.spend(self.functions[name](*arguments))
@@ -203,6 +203,6 @@ class Expression:
         self.scope.has_list |= count > 1
 
 
-def as_word(value: Value, bits: int) -> Value:
+def as_word(value: Datum, bits: int) -> Datum:
     """A bit pattern of a stated width."""
     return replace(value, width=bits, width_is_stated=True)

@@ -11,7 +11,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.source.values import (
-    Value,
+    Datum,
     check_size,
     end_to_end,
     joined,
@@ -22,7 +22,7 @@ from vdfstudio.files.importing.source.values import (
     wrapped,
 )
 
-Function = Callable[..., Value]
+Function = Callable[..., Datum]
 MAX_PRODUCTS = 50_000_000  # in one convolution or matrix product: a twentieth of a second
 
 
@@ -36,30 +36,30 @@ def _keeping(function: Callable[..., Array]) -> Function:
     return lambda value, *counts: value.holding(function(value.data, *(count.whole for count in counts)))
 
 
-def _counts(sizes: tuple[Value, ...]) -> list[int]:
+def _counts(sizes: tuple[Datum, ...]) -> list[int]:
     counts = [value_of(count).whole for size in sizes for count in size.data.ravel()]
     check_size(*counts)
     return counts
 
 
-def _filled(fill: float, *sizes: Value) -> Value:
+def _filled(fill: float, *sizes: Datum) -> Datum:
     return value_of(np.full(_counts(sizes), fill))
 
 
-def _filled_matrix(fill: float, *sizes: Value) -> Value:
+def _filled_matrix(fill: float, *sizes: Datum) -> Datum:
     return _filled(fill, *sizes * (2 if len(_counts(sizes)) == 1 else 1))
 
 
-def _tiled(value: Value, *sizes: Value) -> Value:
+def _tiled(value: Datum, *sizes: Datum) -> Datum:
     check_size(value.data.size, *_counts(sizes))
     return value.holding(np.tile(value.data, _counts(sizes)))
 
 
-def _reshaped(value: Value, *sizes: Value) -> Value:
+def _reshaped(value: Datum, *sizes: Datum) -> Datum:
     return value.holding(value.data.reshape(_counts(sizes)))
 
 
-def _reshaped_by_columns(value: Value, *sizes: Value) -> Value:
+def _reshaped_by_columns(value: Datum, *sizes: Datum) -> Datum:
     shape = [size.whole if size.data.size else -1 for size in sizes] if sizes[1:] else _counts(sizes)
     return value.holding(value.data.reshape(shape, order="F"))
 
@@ -69,27 +69,33 @@ def _check_products(count: int) -> None:
         raise InputError(f"needs over {MAX_PRODUCTS} products; list the values")
 
 
-def _convolved(first: Value, second: Value) -> Value:
+def _vector(value: Datum) -> Array:
+    if value.data.squeeze().ndim > 1:
+        raise ValueError("a matrix where a vector is needed")
+    return value.data.ravel()
+
+
+def _convolved(first: Datum, second: Datum) -> Datum:
     _check_products(first.data.size * second.data.size)
-    return value_of(np.convolve(*(np.atleast_1d(value.data.squeeze()) for value in (first, second))))
+    return value_of(np.convolve(_vector(first), _vector(second)))
 
 
-def _convolved_like(first: Value, second: Value) -> Value:
+def _convolved_like(first: Datum, second: Datum) -> Datum:
     return value_of(_convolved(first, second).data.reshape((-1, 1) if len(first.data) > 1 else (1, -1)))
 
 
-def matrix_product(left: Value, right: Value) -> Value:
+def matrix_product(left: Datum, right: Datum) -> Datum:
     check_size(*left.data.shape[:-1], *right.data.shape[1:])
     _check_products(left.data.size * right.data.shape[-1])
     return value_of(left.data @ right.data)
 
 
-def counted(first: float, stop: float, step: float = 1) -> Value:
+def counted(first: float, stop: float, step: float = 1) -> Datum:
     check_size((stop - first) / step)
     return value_of(np.arange(first, stop, step), is_integer=True)
 
 
-def _range(*limits: Value) -> Value:
+def _range(*limits: Datum) -> Datum:
     return counted(*[0] * (len(limits) == 1), *(limit.number for limit in limits))
 
 
@@ -99,7 +105,7 @@ def _first_axis(data: Array) -> int:
 
 
 def _reducing(function: Callable[..., Array]) -> Function:
-    def reduce(value: Value, dimension: Value | None = None) -> Value:
+    def reduce(value: Datum, dimension: Datum | None = None) -> Datum:
         axis = _first_axis(value.data) if dimension is None else dimension.whole - 1
         return value_of(function(value.data, axis=axis, keepdims=True))
 
@@ -110,17 +116,17 @@ def _flipped(data: Array, dimension: int | None = None) -> Array:
     return np.flip(data, _first_axis(data) if dimension is None else dimension - 1)
 
 
-def _saturated(bits: int, value: Value) -> Value:
+def _saturated(bits: int, value: Datum) -> Datum:
     return value.holding(np.clip(rounded(value.data), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1))
 
 
-def to_fixed(value: Value, bits: int, fraction_bits: int, nearest: Callable[[Array], Array]) -> Value:
+def to_fixed(value: Datum, bits: int, fraction_bits: int, nearest: Callable[[Array], Array]) -> Datum:
     """The nearest signed words, saturated."""
     words = np.clip(nearest(value.data * 2.0**fraction_bits), -(2.0 ** (bits - 1)), 2.0 ** (bits - 1) - 1)
-    return Value(np.asarray(words), fraction_bits=fraction_bits)
+    return Datum(np.asarray(words), fraction_bits=fraction_bits)
 
 
-def _fi(value: Value, is_signed: Value, bits: Value, fraction_bits: Value) -> Value:
+def _fi(value: Datum, is_signed: Datum, bits: Datum, fraction_bits: Datum) -> Datum:
     """The real values that the words stand for. Halves round upwards."""
     fixed = to_fixed(
         value, bits.whole + (not is_signed.number), fraction_bits.whole, lambda x: np.floor(x + 0.5)
@@ -128,11 +134,11 @@ def _fi(value: Value, is_signed: Value, bits: Value, fraction_bits: Value) -> Va
     return value_of(np.ldexp(fixed.data, -fraction_bits.whole))
 
 
-def _as_array(value: Value) -> Value:
+def _as_array(value: Datum) -> Datum:
     return replace(value, is_list=False)
 
 
-def _as_real(value: Value) -> Value:
+def _as_real(value: Datum) -> Datum:
     return replace(value, is_integer=False, is_list=False)
 
 
@@ -163,7 +169,7 @@ MATLAB: Mapping[str, Function] = {
     **{f"int{bits}": partial(_saturated, bits) for bits in (8, 16, 32)},
     **dict.fromkeys(("flip", "flipdim"), _keeping(_flipped)),
     "max": lambda value: _reducing(np.max)(value),
-    "norm": lambda value: value_of(np.linalg.norm(value.data, 2 if 1 in value.data.shape else "unsupported")),
+    "norm": lambda value: value_of(np.linalg.norm(_vector(value))),
     "length": lambda value: value_of(max(value.data.shape)),
     "numel": lambda value: value_of(value.data.size),
     "zeros": partial(_filled_matrix, 0),

@@ -11,11 +11,11 @@ from typing import Literal
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.reading import Guess
 from vdfstudio.files.importing.source.scope import MISFITS, Index, Scope, Statement, assembled
-from vdfstudio.files.importing.source.values import Value, check_size, joined, value_of
+from vdfstudio.files.importing.source.values import Datum, check_size, joined, value_of
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS
 
 Choices = Sequence[int] | Literal["others"] | None  # None is the next position
-Labels = Callable[[], list[Value] | None]  # None is the default
+Labels = Callable[[], list[Datum] | None]  # None is the default
 
 LARGEST_INDEX = 2**31
 # Stands for `N - 1 downto 0` where the file does not give N: the direction is known, and the length is not.
@@ -30,7 +30,7 @@ def inclusive(left: int, right: int) -> range:
 
 
 def index_range(
-    left: Callable[[], Value], right: Callable[[], Value], is_descending: bool | None
+    left: Callable[[], Datum], right: Callable[[], Datum], is_descending: bool = False
 ) -> range | None:
     try:
         return inclusive(left().whole, right().whole)
@@ -38,7 +38,7 @@ def index_range(
         return DESCENDING if is_descending else None
 
 
-def concatenated(parts: Sequence[Value]) -> Value:
+def concatenated(parts: Sequence[Datum]) -> Datum:
     """One word from the bits of several, the first highest."""
     word = width = 0
     for part in parts:
@@ -48,7 +48,7 @@ def concatenated(parts: Sequence[Value]) -> Value:
     return replace(value_of(word, is_integer=True), width=width, width_is_stated=True)
 
 
-def aggregate(items: Sequence[tuple[Choices, Value]], indices: range | None) -> Value:
+def aggregate(items: Sequence[tuple[Choices, Datum]], indices: range | None) -> Datum:
     """The elements by rising index. Those without a choice fill the declared range from its left."""
     default = next((value for choices, value in items if choices == "others"), None)
     positional = [value for choices, value in items if choices is None]
@@ -63,7 +63,7 @@ def aggregate(items: Sequence[tuple[Choices, Value]], indices: range | None) -> 
     if default is not None and not indices:
         raise InputError("fills an array whose length this file does not give; write its range in numbers")
     places = indices or range(len(items))
-    cells: dict[Index, Value] = {
+    cells: dict[Index, Datum] = {
         (places[n],): value for n, (choices, value) in enumerate(items) if choices is None
     }
     for choices, value in items:
@@ -84,7 +84,7 @@ class Roms:
     scope: Scope
     _labels: list[Labels | None] = field(default_factory=list)
     _widths: dict[str, int] = field(default_factory=dict)  # of each ROM's address; 0 where it is not stated
-    _defaults: dict[str, Value] = field(default_factory=dict)
+    _defaults: dict[str, Datum] = field(default_factory=dict)
 
     @property
     def is_open(self) -> bool:
@@ -100,7 +100,11 @@ class Roms:
         del self._labels[-1:]
 
     def assign(
-        self, name: str, statement: Statement, index: Callable[[], Index] | None, compute: Callable[[], Value]
+        self,
+        name: str,
+        statement: Statement,
+        index: Callable[[], Index] | None,
+        compute: Callable[[], Datum],
     ) -> None:
         """An assignment in a process, to a whole signal or to the element `index`."""
         if self._labels and not _CONTROL_SIGNAL.search(name):
@@ -111,7 +115,7 @@ class Roms:
             self.scope.assign(name, statement, compute)
 
     def _assign_under_labels(
-        self, name: str, statement: Statement, index: Callable[[], Index], compute: Callable[[], Value]
+        self, name: str, statement: Statement, index: Callable[[], Index], compute: Callable[[], Datum]
     ) -> None:
         scope = self.scope
         try:

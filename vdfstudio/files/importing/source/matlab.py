@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from vdfstudio.files.importing.reading import UNNAMED
 from vdfstudio.files.importing.source.expressions import UNARY, Expression, statement_of
 from vdfstudio.files.importing.source.functions import MATLAB, counted, matrix_product
-from vdfstudio.files.importing.source.scope import Scope
+from vdfstudio.files.importing.source.scope import Scope, Statement
 from vdfstudio.files.importing.source.tokens import Lexeme, Lexemes, find, split
-from vdfstudio.files.importing.source.values import Value, check_size, joined, operate, value_of
+from vdfstudio.files.importing.source.values import Datum, check_size, joined, operate, value_of
 
 _OPENING = ("if", "for", "parfor", "while", "switch", "try", "do", "function")
 _BRANCHING = ("else", "elseif", "case", "otherwise", "catch")
@@ -37,7 +38,7 @@ class MatlabExpression(Expression):
         self._spaces_separate = [False]  # in square brackets, though not in parentheses within them
         self._ends: list[int] = []  # what `end` stands for
 
-    def expression(self) -> Value:
+    def expression(self) -> Datum:
         limits = [self.binary(0)]
         while len(limits) < 3 and self.accept(":"):
             limits.append(self.binary(0))
@@ -55,14 +56,14 @@ class MatlabExpression(Expression):
         is_sign = self.peek().text in ("+", "-") and self._starts_element() and not self.peek(1).is_spaced
         return 0 if is_sign else super().next_level()
 
-    def combine(self, operator: str, left: Value, right: Value) -> Value:
+    def combine(self, operator: str, left: Datum, right: Datum) -> Datum:
         if operator == "*" and left.data.size > 1 and right.data.size > 1:
             return matrix_product(left, right)
         if operator in ("/", "^") and (right.data.size > 1 or (operator == "^" and left.data.size > 1)):
             raise ValueError("matrix division and powers are not computed")
         return operate(operator.lstrip(".").replace("^", "**"), left, right)
 
-    def primary(self) -> Value:
+    def primary(self) -> Datum:
         value = self._operand()
         while self.peek().text in ("'", ".'", "^", ".^"):
             if (operator := self.take().text).endswith("'"):
@@ -72,7 +73,7 @@ class MatlabExpression(Expression):
                 value = self.scope.spend(self.combine(operator, value, exponent))
         return value
 
-    def _operand(self) -> Value:
+    def _operand(self) -> Datum:
         if self.peek().kind == "name":
             return _matrix(super().primary())
         self._spaces_separate.append(self.peek().text == "[")
@@ -80,8 +81,8 @@ class MatlabExpression(Expression):
         self._spaces_separate.pop()
         return value
 
-    def _brackets(self) -> Value:
-        rows: list[list[Value]] = [[]]
+    def _brackets(self) -> Datum:
+        rows: list[list[Datum]] = [[]]
         has_semicolon = has_wrapping_comma = False
         while not self.accept("]"):
             if self.peek().text in (";", "\n"):
@@ -102,7 +103,7 @@ class MatlabExpression(Expression):
         is_flat = not has_semicolon and is_wrapped and all(one.data.size == 1 for row in rows for one in row)
         return joined(lines, np.hstack if is_flat else np.vstack) if lines else value_of(np.zeros((0, 0)))
 
-    def named(self, name: str) -> Value:
+    def named(self, name: str) -> Datum:
         if name == "end" and self._ends:
             return value_of(self._ends[-1])
         if self.peek().text != "(" or self._starts_element():
@@ -134,7 +135,7 @@ class MatlabExpression(Expression):
         self._spaces_separate.pop()
         return indices
 
-    def _picked(self, value: Value) -> Value:
+    def _picked(self, value: Datum) -> Datum:
         data, indices = value.data, self.subscripts(value.data.shape)
         if len(indices) == 1:
             picked = data.ravel("F")[slice(None) if indices[0] is None else indices[0]]
@@ -145,7 +146,7 @@ class MatlabExpression(Expression):
         return value.holding(data[np.ix_(rows, columns)])
 
 
-def _matrix(value: Value) -> Value:
+def _matrix(value: Datum) -> Datum:
     return value if value.data.ndim == 2 else value.holding(np.atleast_2d(value.data))
 
 
@@ -153,7 +154,7 @@ def _spelled_out(indices: list[Any], shape: tuple[int, ...]) -> list[Any]:
     return [np.arange(size) if index is None else index for index, size in zip(indices, shape, strict=True)]
 
 
-def _with_elements(old: Value, indices: list[Any], new: Value) -> Value:
+def _with_elements(old: Datum, indices: list[Any], new: Datum) -> Datum:
     """`old(indices) = new`, which grows the array with zeros where it must, or deletes where `new` is empty."""
     data = old.data
     if len(indices) == 1:
@@ -173,6 +174,10 @@ def _with_elements(old: Value, indices: list[Any], new: Value) -> Value:
     grown = np.pad(data, [(0, more) for more in np.subtract(shape, data.shape)])
     grown[np.ix_(rows, columns)] = new.data if new.data.size == 1 else new.data.reshape(len(rows), len(columns))
     return old.holding(grown)
+
+
+def _refuse(statement: Statement) -> Datum:
+    raise statement.not_computed()
 
 
 class MatlabReader:
@@ -224,15 +229,16 @@ class MatlabReader:
             signs = [Lexeme("symbol", text, left[0].line) for text in (operator, "(", ")")]
             right = [*left, *signs[:2], *right, signs[2]]
         if name == "[":  # the results of a function
+            statement = statement_of(lexemes, right)
             for target in (one.text for one in left if one.kind == "name"):
-                self._scope.assign(target, statement_of(lexemes, right), lambda: self._value(right[:1] + left))
+                self._scope.assign(target, statement, partial(_refuse, statement))
         elif len(left) == 1 or left[1].text == "{":
             name += "".join(f".{one.text}" for one in left[2:-1])
             self._scope.assign(name, statement_of(lexemes, right), lambda: self._value(right))
         else:
             self._scope.assign(name, statement_of(lexemes), lambda: self._assigned(left, right))
 
-    def _assigned(self, left: Lexemes, right: Lexemes) -> Value:
+    def _assigned(self, left: Lexemes, right: Lexemes) -> Datum:
         name = left[0].text
         old = self._scope.value(name) if name in self._scope.variables else value_of(np.zeros((0, 0)))
         target = MatlabExpression(left[1:], self._scope, self._is_certain)
@@ -243,5 +249,5 @@ class MatlabReader:
         self._scope.has_list = True
         return changed
 
-    def _value(self, lexemes: Lexemes) -> Value:
+    def _value(self, lexemes: Lexemes) -> Datum:
         return MatlabExpression(lexemes, self._scope, self._is_certain).evaluate()

@@ -20,7 +20,7 @@ from vdfstudio.files.importing.source.expressions import unknown_call
 from vdfstudio.files.importing.source.functions import PYTHON, matrix_product
 from vdfstudio.files.importing.source.scope import CHANGES_ITS_ARGUMENT, MAX_NESTING, Scope, Statement
 from vdfstudio.files.importing.source.values import (
-    Value,
+    Datum,
     check_size,
     end_to_end,
     joined,
@@ -68,10 +68,10 @@ def _name_of(node: ast.AST) -> str:
 class PythonExpression:
     def __init__(self, scope: Scope, lines: list[str]) -> None:
         self._scope, self._lines = scope, lines
-        self._bound: dict[str, Value] = {}  # the variables of comprehensions
+        self._bound: dict[str, Datum] = {}  # the variables of comprehensions
         self._depth = self._steps = 0
 
-    def value(self, node: ast.expr) -> Value:
+    def value(self, node: ast.expr) -> Datum:
         self._depth += 1
         self._steps += 1
         try:
@@ -83,7 +83,7 @@ class PythonExpression:
         finally:
             self._depth -= 1
 
-    def _computed(self, node: ast.expr) -> Value:
+    def _computed(self, node: ast.expr) -> Datum:
         if (name := _name_of(node)) in self._bound:
             return self._bound[name]
         if name in self._scope.variables or isinstance(node, ast.Name):
@@ -112,23 +112,23 @@ class PythonExpression:
                 return self._comprehension(element, loop)
         raise ValueError(node)
 
-    def _constant(self, number: complex, node: ast.expr) -> Value:
+    def _constant(self, number: complex, node: ast.expr) -> Datum:
         if number.imag:
             raise InputError(COMPLEX)
         if not isinstance(number, int):
             return value_of(number.real)
         text = self._lines[node.lineno - 1][node.col_offset : node.end_col_offset].lower().replace("_", "")
         width = (len(text) - 2) * {"0x": 4, "0b": 1}.get(text[:2], 0)
-        return Value(np.array(float(number)), True, width or None)
+        return Datum(np.array(float(number)), True, width or None)
 
-    def _elements(self, nodes: list[ast.expr]) -> Iterator[Value]:
+    def _elements(self, nodes: list[ast.expr]) -> Iterator[Datum]:
         for node in nodes:
             if isinstance(node, ast.Starred):
                 yield from map((array := self.value(node.value)).holding, array.data)
             else:
                 yield self.value(node)
 
-    def combine(self, operator: ast.operator, left: Value, right: Value) -> Value:
+    def combine(self, operator: ast.operator, left: Datum, right: Datum) -> Datum:
         if isinstance(operator, ast.Add) and left.is_list and right.is_list:
             return replace(joined([left, right], end_to_end), is_list=True)
         for items, count in ((left, right), (right, left)) if isinstance(operator, ast.Mult) else ():
@@ -146,7 +146,7 @@ class PythonExpression:
             return slice(*(part and self.value(part).whole for part in (node.lower, node.upper, node.step)))
         return self.value(node).whole
 
-    def _comprehension(self, element: ast.expr, loop: ast.comprehension) -> Value:
+    def _comprehension(self, element: ast.expr, loop: ast.comprehension) -> Datum:
         array, outer, results = self.value(loop.iter), self._bound, []
         try:
             for item in array.data:
@@ -156,7 +156,7 @@ class PythonExpression:
             self._bound = outer
         return replace(joined(results), is_list=True)
 
-    def _call(self, node: ast.Call) -> Value:
+    def _call(self, node: ast.Call) -> Datum:
         function, arguments = node.func, list(node.args)
         name = function.attr if isinstance(function, ast.Attribute) else _name_of(function)
         if isinstance(function, ast.Attribute) and not self._is_module(function.value):
@@ -264,7 +264,7 @@ class PythonReader:
         else:
             self._spoil_all(target, node)
 
-    def _with_elements(self, name: str, index: ast.expr, value: ast.expr) -> Value:
+    def _with_elements(self, name: str, index: ast.expr, value: ast.expr) -> Datum:
         old, new = self._scope.value(name), self._expression.value(value)
         data, place = old.data.copy(), self._expression.index(index)
         if old.is_list and data[place].shape != new.data.shape:
@@ -286,7 +286,7 @@ class PythonReader:
             for name in set(map(_name_of, call.args)) & self._scope.variables.keys():
                 self._scope.doubt(name, self._statement(node, node))
 
-    def _after_method(self, name: str, method: str, arguments: list[ast.expr]) -> Value:
+    def _after_method(self, name: str, method: str, arguments: list[ast.expr]) -> Datum:
         old, given = self._scope.value(name), list(map(self._expression.value, arguments))
         if method == "reverse":
             return old.holding(old.data[::-1])
@@ -296,16 +296,16 @@ class PythonReader:
         parts = [old] * bool(old.data.size) + [joined(given) if method == "append" else given[0]]
         return replace(joined(parts, end_to_end), is_list=True)
 
-    def _change(self, name: str, node: ast.stmt, compute: Callable[[], Value]) -> None:
+    def _change(self, name: str, node: ast.stmt, compute: Callable[[], Datum]) -> None:
         self._spoil_aliases(name, node)
         self._scope.assign(name, self._statement(node, node), compute)
 
     def _spoil_aliases(self, name: str, node: ast.stmt) -> None:
         """A change in place also reaches the array that this one is another name for, or a view of."""
-        if (variable := self._scope.variables.get(name)) is None or not isinstance(variable.content, Value):
+        if (variable := self._scope.variables.get(name)) is None or not isinstance(variable.content, Datum):
             return
         for other, known in self._scope.variables.items():
-            if other != name and isinstance(known.content, Value) and known.content.data.ndim:
+            if other != name and isinstance(known.content, Datum) and known.content.data.ndim:
                 is_view = not known.content.is_list or known.content.data is variable.content.data
                 if is_view and np.may_share_memory(known.content.data, variable.content.data):
                     self._scope.spoil(other, self._statement(node, node), f"changes it through '{name}'")

@@ -17,7 +17,7 @@ from vdfstudio.files.importing.reading import MAX_ARRAYS, Guess, NumberBlock, Re
 from vdfstudio.files.importing.source.declared import Declared
 from vdfstudio.files.importing.source.scope import Scope, Variable, assembled
 from vdfstudio.files.importing.source.tokens import comments_by_line
-from vdfstudio.files.importing.source.values import Value, wrapped
+from vdfstudio.files.importing.source.values import Datum, wrapped
 from vdfstudio.files.importing.stated import stated_fraction_bits, with_stated_format
 from vdfstudio.fixedpoint.formats import MAX_WORD_BITS
 
@@ -50,7 +50,7 @@ def reading_of(scope: Scope, text: str, language: str, notation: Notation, guess
             arrays[name] = InputError(error.problem, error.key or f"line {variable.line}")
     for name, variable in islice(scalars.items(), MAX_ARRAYS):
         if (
-            isinstance(value := variable.content, Value)
+            isinstance(value := variable.content, Datum)
             and value.data.size == 1
             and abs(value.number) <= LARGEST_COEFFICIENT
         ):
@@ -74,7 +74,7 @@ def _stated_by_constants(scope: Scope) -> Iterator[str]:
     for name, variable in scope.variables.items():
         if (
             _FRACTION_NAME.fullmatch(name)
-            and isinstance(variable.content, Value)
+            and isinstance(variable.content, Datum)
             and variable.content.data.size == 1
         ):
             yield f"taps with {variable.content.number:g} fraction bits"
@@ -88,7 +88,7 @@ def _numbered_constants(
     valued = [name for name, one in scalars.items() if one.content is not None and name not in used]
     for pattern, members in names.numbered_series(valued).items():
         parts = {index: scalars[name] for index, name in members.items()}
-        known = {index: part.content for index, part in parts.items() if isinstance(part.content, Value)}
+        known = {index: part.content for index, part in parts.items() if isinstance(part.content, Datum)}
         is_named = names.suggests_taps(pattern) or _TAP_NAME.fullmatch(pattern)
         if (
             not is_named
@@ -112,7 +112,7 @@ def _numbered_constants(
             yield pattern if name in arrays else name, array
 
 
-def _with_comment(constant: Variable, comments: dict[int, str]) -> Value:
+def _with_comment(constant: Variable, comments: dict[int, str]) -> Datum:
     """Each constant may have a format of its own."""
     value = constant.value().holding(constant.value().number)
     bits = stated_fraction_bits(comments.get(constant.line, ""))
@@ -141,7 +141,7 @@ def _block(variable: Variable, notation: Notation) -> NumberBlock:
     return NumberBlock(rows, (), width if fits else None, value.fraction_bits, guesses=tuple(guesses))
 
 
-def _sign_width(value: Value, declared: Declared, guesses: list[Guess]) -> int | None:
+def _sign_width(value: Datum, declared: Declared, guesses: list[Guess]) -> int | None:
     """The width at which the words are two's complement; None where they are the numbers that they say."""
     words = value.data.ravel()
     if declared.sign == "signed" and declared.bits:

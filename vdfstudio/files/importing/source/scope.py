@@ -18,7 +18,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.names import is_usual
 from vdfstudio.files.importing.reading import Guess
 from vdfstudio.files.importing.source.declared import Declared
-from vdfstudio.files.importing.source.values import Value, check_size, joined
+from vdfstudio.files.importing.source.values import Datum, check_size, joined
 from vdfstudio.files.text import shortened
 
 MAX_NESTING = 40
@@ -55,18 +55,18 @@ class Statement:
 class Variable:
     """`cells` holds an array that is assigned one element at a time, and then stands for `content`."""
 
-    content: Value | InputError | None
+    content: Datum | InputError | None
     line: int
     block: tuple[int, ...]
     declared: Declared = field(default_factory=Declared)
     is_listed: bool = False  # whether it may be a filter, as an index or a buffer may not
     sources: frozenset[str] = frozenset()
     guesses: tuple[Guess, ...] = ()
-    cells: dict[Index, Value] = field(default_factory=dict)
-    default: Value | None = None  # of the cells that are not assigned
+    cells: dict[Index, Datum] = field(default_factory=dict)
+    default: Datum | None = None  # of the cells that are not assigned
     rivals: list[Variable] = field(default_factory=list)  # its values in other branches
 
-    def value(self) -> Value:
+    def value(self) -> Datum:
         if isinstance(self.content, InputError):
             raise self.content
         if self.cells:
@@ -76,7 +76,7 @@ class Variable:
         return self.content
 
 
-def assembled(cells: dict[Index, Value], ranges: Sequence[range | None], default: Value | None) -> Value:
+def assembled(cells: dict[Index, Datum], ranges: Sequence[range | None], default: Datum | None) -> Datum:
     """The array with these elements, lowest index first."""
     axes = [range(min(axis), max(axis) + 1) for axis in zip(*cells, strict=True)]
     for number, declared in enumerate(ranges[: len(axes)]):
@@ -112,13 +112,13 @@ class Scope:
     def leave(self) -> None:
         self.block = self.block[:-1]
 
-    def spend(self, value: Value) -> Value:
+    def spend(self, value: Datum) -> Datum:
         self._computed += value.data.size
         if self._computed > MAX_COMPUTED_VALUES:
             raise InputError(f"takes the file past {MAX_COMPUTED_VALUES} computed values; list the final ones")
         return value
 
-    def value(self, name: str) -> Value:
+    def value(self, name: str) -> Datum:
         variable = self.variables.get(name)
         if variable is None or (variable.content is None and not variable.cells):
             raise InputError(f"'{shortened(name)}' has no constant value in this file; write its number")
@@ -126,7 +126,7 @@ class Scope:
             raise InputError(f"'{shortened(name)}' differs from branch to branch; keep one of them")
         return self.spend(variable.value())
 
-    def element(self, name: str, index: Index) -> Value:
+    def element(self, name: str, index: Index) -> Datum:
         """In the indices of its declaration."""
         if (variable := self.variables.get(name)) and variable.cells:
             if index in variable.cells and not isinstance(variable.content, InputError):
@@ -144,7 +144,7 @@ class Scope:
             self.variables[name] = Variable(None, line, self.block, declared)
 
     def assign(
-        self, name: str, statement: Statement, compute: Callable[[], Value], declared: Declared | None = None
+        self, name: str, statement: Statement, compute: Callable[[], Datum], declared: Declared | None = None
     ) -> None:
         """`declared` is given where the statement declares the name anew."""
         old = self.variables.get(name)
@@ -182,14 +182,18 @@ class Scope:
             self.spoil(name, statement, "sets it in a loop or a condition, which is not followed")
 
     def assign_cell(
-        self, name: str, statement: Statement, indices: Callable[[], list[Index]], compute: Callable[[], Value]
+        self,
+        name: str,
+        statement: Statement,
+        indices: Callable[[], list[Index]],
+        compute: Callable[[], Datum],
     ) -> None:
         """Sets elements, as `h[2] = 0.5` does. A later value counts only within the same block."""
         variable = self.variables.setdefault(name, Variable(None, statement.line, self.block))
 
-        def store() -> Value:
+        def store() -> Datum:
             value = replace(variable.declared, ranges=()).converted(compute(), self.guesses)
-            if isinstance(variable.content, Value):
+            if isinstance(variable.content, Datum):
                 self._spread(variable)
             for index in indices():
                 known = variable.cells.get(index)
@@ -204,7 +208,7 @@ class Scope:
         stored = self._attempt(statement, store)
         variable.guesses = tuple(dict.fromkeys((*variable.guesses, *self.guesses)))
         self._inherit(variable, statement)
-        if isinstance(stored, Value):
+        if isinstance(stored, Datum):
             variable.is_listed |= len(variable.cells) > 1 and bool(stored.data.any() or is_usual(name))
         elif not isinstance(variable.content, InputError):
             variable.content = stored
@@ -241,7 +245,7 @@ class Scope:
     def _is_conditional(self, variable: Variable) -> bool:
         return variable.block[: len(self.block)] != self.block
 
-    def _attempt(self, statement: Statement, compute: Callable[[], Value]) -> Value | InputError:
+    def _attempt(self, statement: Statement, compute: Callable[[], Datum]) -> Datum | InputError:
         self.guesses, self.has_list = [], False
         try:
             with np.errstate(all="ignore"):
@@ -260,7 +264,7 @@ class Scope:
             variable.guesses = tuple(dict.fromkeys((*source.guesses, *variable.guesses)))
 
     def _may_be_taps(self, name: str, variable: Variable, statement: Statement) -> bool:
-        if isinstance(variable.content, Value):
+        if isinstance(variable.content, Datum):
             is_derived = any(self.variables[source].is_listed for source in variable.sources)
             data = variable.content.data
             return data.size > 1 and bool(data.any()) and (self.has_list or is_derived or is_usual(name))

@@ -18,7 +18,7 @@ MIN_SCALING_BITS = 7
 
 
 @dataclass(frozen=True, slots=True)
-class Value:
+class Datum:
     """A number or an array of them, with what its spelling says of fixed-point words."""
 
     data: Array
@@ -28,7 +28,7 @@ class Value:
     fraction_bits: int | None = None
     is_list: bool = False  # a Python list, which + extends and * repeats
 
-    def holding(self, data: Any) -> Value:
+    def holding(self, data: Any) -> Datum:
         """The same words, picked or rearranged."""
         return replace(self, data=np.asarray(data, float))
 
@@ -45,11 +45,11 @@ class Value:
         return int(self.number)
 
 
-def value_of(data: Any, is_integer: bool = False) -> Value:
-    return Value(np.asarray(data, float), is_integer)
+def value_of(data: Any, is_integer: bool = False) -> Datum:
+    return Datum(np.asarray(data, float), is_integer)
 
 
-def real_part(real: Value, imaginary: Value) -> Value:
+def real_part(real: Datum, imaginary: Datum) -> Datum:
     if imaginary.data.any():
         raise InputError(COMPLEX)
     return real
@@ -61,7 +61,7 @@ def check_size(*lengths: float) -> None:
         raise InputError(f"makes an array of over {MAX_VALUES} values; give the coefficients alone")
 
 
-def joined(parts: Sequence[Value], join: Callable[[list[Array]], Any] = np.array) -> Value:
+def joined(parts: Sequence[Datum], join: Callable[[list[Array]], Any] = np.array) -> Datum:
     """One array from several values; by default with a row or an element for each."""
     check_size(sum(part.data.size for part in parts))
     fractions = {part.fraction_bits for part in parts if part.fraction_bits is not None}
@@ -77,7 +77,7 @@ def joined(parts: Sequence[Value], join: Callable[[list[Array]], Any] = np.array
     stated = [part.width for part in parts if part.width and part.width_is_stated]
     width = max(stated or [part.width or 0 for part in parts], default=0) if len(fractions) < 2 else 0
     is_integer = all(part.is_integer for part in parts)
-    return Value(data, is_integer, width or None, bool(stated), finest if fractions else None)
+    return Datum(data, is_integer, width or None, bool(stated), finest if fractions else None)
 
 
 def end_to_end(arrays: list[Array]) -> Array:
@@ -99,20 +99,20 @@ _OPERATIONS: dict[str, Callable[[Array, Array], Any]] = {
 }
 
 
-def operate(operator: str, left: Value, right: Value) -> Value:
+def operate(operator: str, left: Datum, right: Datum) -> Datum:
     """Element by element. Division is exact; a language that truncates it does so itself."""
     if left.data.ndim or right.data.ndim:
         check_size(*np.broadcast_shapes(left.data.shape, right.data.shape))
     data = np.asarray(_OPERATIONS[operator](left.data, right.data), float)
     is_integer = left.is_integer and right.is_integer and operator != "/"
-    return Value(data, is_integer, fraction_bits=_fraction_bits(operator, left, right))
+    return Datum(data, is_integer, fraction_bits=_fraction_bits(operator, left, right))
 
 
-def negated(value: Value) -> Value:
+def negated(value: Datum) -> Datum:
     return value.holding(0.0 - value.data)
 
 
-def _fraction_bits(operator: str, left: Value, right: Value) -> int | None:
+def _fraction_bits(operator: str, left: Datum, right: Datum) -> int | None:
     """Follows a conversion such as `x * 32768 + 0.5` or `x * 32767`."""
     if operator in "+-":
         return left.fraction_bits or right.fraction_bits
@@ -124,7 +124,7 @@ def _fraction_bits(operator: str, left: Value, right: Value) -> int | None:
     return None
 
 
-def wrapped(value: Value, bits: int, is_signed: bool = True) -> Value:
+def wrapped(value: Datum, bits: int, is_signed: bool = True) -> Datum:
     """Cast to a word of this width, as in C."""
     lowest = -(2.0 ** (bits - 1)) if is_signed else 0.0
     whole = np.trunc(value.data)

@@ -19,7 +19,7 @@ from vdfstudio.files.importing.source.hdl import Choices, Roms, aggregate, conca
 from vdfstudio.files.importing.source.scope import MISFITS, Index, Scope
 from vdfstudio.files.importing.source.tokens import Lexemes, closing, find, groups, split, text_of
 from vdfstudio.files.importing.source.values import (
-    Value,
+    Datum,
     check_size,
     end_to_end,
     joined,
@@ -45,7 +45,7 @@ _SKIPPED = (
 )
 
 
-def _signed(value: Value) -> Value:
+def _signed(value: Datum) -> Datum:
     return wrapped(value, value.width) if value.width and value.width_is_stated else value
 
 
@@ -64,7 +64,7 @@ class VerilogExpression(Expression):
         super().__init__(lexemes, scope)
         self._ranges = ranges
 
-    def number(self, text: str) -> Value:
+    def number(self, text: str) -> Datum:
         text = "0" if text == "'0" else text.replace(" ", "")
         value = super().number(re.sub(r"(?<='[dD])-|(?<='[sS][dD])-", "", text))
         value = negated(value) if re.search(r"'[sS]?[dD]-", text) else value
@@ -74,7 +74,7 @@ class VerilogExpression(Expression):
             _signed(value) if "'s" in text.lower() else value, is_integer=value.is_integer or "'" in text
         )
 
-    def primary(self) -> Value:
+    def primary(self) -> Datum:
         if self.peek(1).text == "'" and self.peek(2).text == "(":  # a cast
             kind = self.take().text
             self.take()
@@ -102,7 +102,7 @@ class VerilogExpression(Expression):
             ]
         return words
 
-    def _item(self) -> list[tuple[Choices, Value]]:
+    def _item(self) -> list[tuple[Choices, Datum]]:
         self.listing(self.position // 2)
         if self.accept("default"):
             self.expect(":")
@@ -114,7 +114,7 @@ class VerilogExpression(Expression):
             return [(None, first)]
         repeated = self.items("}", self.expression)
         check_size(first.number, len(repeated))
-        return [(None, value) for value in repeated] * first.whole
+        return [(None, value) for value in repeated * first.whole]
 
 
 class VerilogReader:
@@ -167,7 +167,7 @@ class VerilogReader:
             at += 1
         scope.block = outer
 
-    def _labels(self, lexemes: Lexemes) -> list[Value] | None:
+    def _labels(self, lexemes: Lexemes) -> list[Datum] | None:
         return None if text_of(lexemes) == "default" else [self._value(one) for one in split(lexemes, ",")]
 
     def _statement(self, lexemes: Lexemes) -> None:
@@ -246,15 +246,14 @@ class VerilogReader:
     def _range(self, lexemes: Lexemes) -> range | None:
         ends = split(lexemes, ":")
         if len(ends) == 2:
-            return index_range(
-                *(partial(self._value, end) for end in ends), is_descending=text_of(ends[1]) == "0" or None
-            )
+            left, right = (partial(self._value, end) for end in ends)
+            return index_range(left, right, is_descending=text_of(ends[1]) == "0")
         try:
             return inclusive(0, self._value(lexemes).whole - 1)
         except MISFITS:
             return None
 
-    def _value(self, lexemes: Lexemes, ranges: tuple[range | None, ...] = ()) -> Value:
+    def _value(self, lexemes: Lexemes, ranges: tuple[range | None, ...] = ()) -> Datum:
         return VerilogExpression(lexemes, self._scope, ranges).evaluate()
 
 

@@ -17,7 +17,7 @@ from vdfstudio.files.importing.source.functions import SHARED, Function, to_fixe
 from vdfstudio.files.importing.source.hdl import Choices, Roms, aggregate, concatenated, inclusive, index_range
 from vdfstudio.files.importing.source.scope import Index, Scope
 from vdfstudio.files.importing.source.tokens import Lexemes, closing, find, groups, split, text_of
-from vdfstudio.files.importing.source.values import Value, check_size, rounded, value_of, wrapped
+from vdfstudio.files.importing.source.values import Datum, check_size, rounded, value_of, wrapped
 
 _DECLARING = ("constant", "signal", "variable")
 _SIGNS: dict[str, Sign] = {
@@ -27,19 +27,19 @@ _SIGNS: dict[str, Sign] = {
 }
 
 
-def _same(value: Value, *size: Value) -> Value:
+def _same(value: Datum, *size: Datum) -> Datum:
     return value
 
 
-def _to_signed(value: Value, size: Value | None = None) -> Value:
+def _to_signed(value: Datum, size: Datum | None = None) -> Datum:
     return value if size is None or not 0 < size.number <= 64 else wrapped(value, size.whole)
 
 
-def _to_fixed(value: Value, left: Value, right: Value) -> Value:
+def _to_fixed(value: Datum, left: Datum, right: Datum) -> Datum:
     return to_fixed(value, left.whole - right.whole + 1, -right.whole, np.rint)
 
 
-def _as_signed(value: Value) -> Value:
+def _as_signed(value: Datum) -> Datum:
     return wrapped(value, value.width) if value.width else value
 
 
@@ -64,7 +64,7 @@ class VhdlExpression(Expression):
         super().__init__(lexemes, scope)
         self._ranges = ranges
 
-    def number(self, text: str) -> Value:
+    def number(self, text: str) -> Datum:
         if based := re.fullmatch(r"([0-9]+)#(\w+)#", text):
             return value_of(int(based[2], int(based[1])), is_integer=True)
         if string := re.fullmatch(r"([0-9]*)([su]?)([boxd]?)[\"'](\w+)[\"']", text):
@@ -74,10 +74,10 @@ class VhdlExpression(Expression):
             return as_word(value, int(size)) if size else replace(value, is_integer=True)
         return super().number(text)
 
-    def combine(self, operator: str, left: Value, right: Value) -> Value:
+    def combine(self, operator: str, left: Datum, right: Datum) -> Datum:
         return concatenated([left, right]) if operator == "&" else super().combine(operator, left, right)
 
-    def primary(self) -> Value:
+    def primary(self) -> Datum:
         if self.peek().kind == "name" and self.peek(1).text == "'" and self.peek(2).text == "(":
             self.position += 2  # a qualified expression
         if not self.accept("("):
@@ -91,7 +91,7 @@ class VhdlExpression(Expression):
             raise InputError("builds a word bit by bit; write it as a string of bits")
         return aggregate(items, outer[0] if outer else None)
 
-    def _association(self) -> tuple[Choices, Value]:
+    def _association(self) -> tuple[Choices, Datum]:
         self.listing(self.position)
         if self.accept("others"):
             self.expect("=>")
@@ -103,7 +103,7 @@ class VhdlExpression(Expression):
         self.expect("=>")
         return choices, self.expression()
 
-    def choices(self, first: Value) -> list[Value]:
+    def choices(self, first: Datum) -> list[Datum]:
         """Such as `0 | 2 to 4`."""
         found = [first]
         while (word := self.peek().text) in ("|", "to", "downto"):
@@ -114,7 +114,7 @@ class VhdlExpression(Expression):
             found += [value] if word == "|" else map(value.holding, indices[1:])
         return found
 
-    def named(self, name: str) -> Value:
+    def named(self, name: str) -> Datum:
         if not self.accept("("):
             return self.variable(name)
         outer, self._ranges = self._ranges, ()
@@ -127,14 +127,14 @@ class VhdlExpression(Expression):
         self._ranges = outer
         return value
 
-    def _size(self) -> list[Value]:
+    def _size(self) -> list[Datum]:
         """The width that ends a conversion, if this file gives it. It is often a constant of another."""
         start, end = self.position, find(self.lexemes, ")", start=self.position)
         if self.peek().text not in (",", ")"):
             raise self.unexpected()
         self.position = end + 1
         indices = index_range(
-            lambda: value_of(1), VhdlExpression(self.lexemes[start + 1 : end], self.scope).evaluate, None
+            lambda: value_of(1), VhdlExpression(self.lexemes[start + 1 : end], self.scope).evaluate
         )
         return [value_of(len(indices))] if indices else []
 
@@ -192,7 +192,7 @@ class VhdlReader:
         elif kind in ("if", "loop", "generate"):
             self._scope.leave()
 
-    def _labels(self, lexemes: Lexemes) -> list[Value] | None:
+    def _labels(self, lexemes: Lexemes) -> list[Datum] | None:
         if text_of(lexemes) == "others":
             return None
         expression = VhdlExpression(lexemes, self._scope)
@@ -275,7 +275,7 @@ class VhdlReader:
         left, right = (partial(self._value, end) for end in (lexemes[:middle], lexemes[middle + 1 :]))
         return index_range(left, right, text_of(lexemes[middle : middle + 1]) == "downto")
 
-    def _value(self, lexemes: Lexemes, ranges: tuple[range | None, ...] = ()) -> Value:
+    def _value(self, lexemes: Lexemes, ranges: tuple[range | None, ...] = ()) -> Datum:
         return VhdlExpression(lexemes, self._scope, ranges).evaluate()
 
 
