@@ -25,8 +25,8 @@ PRUNING_MARGINS_DB = (1.5, 4.0)
 MAX_LENGTH_MOVES = 3
 # Of the progress bar: the sizes, which usually take this many quick searches, and then the fewest terms.
 SIZES_SHARE, USUAL_SIZES, TERMS_SHARE = 0.5, 6, 0.1
-# Where the sizes are searched at all, this many coefficients or more get only the first depth and parity.
-MANY_COEFFICIENTS = 600
+MANY_COEFFICIENTS = 600  # such a filter takes long to design, and gets only the first step in length
+DEEPER_HANDICAP = 1.03  # a further subfilter costs a multiplier, so it must gain more than a search's scatter
 
 
 def fewest_adders(smallest: Design, progress: Progress[Design]) -> Design:
@@ -81,9 +81,11 @@ class _SizeSearch:
         resizer, filter = self._resizer, self._smallest.filter
         step = resizer.length_step * resizer.has_free_length
         lengths, depths = [resizer.length + step], [resizer.depth]
-        if sum(len(row.values) for row in filter.rows) < MANY_COEFFICIENTS:
-            lengths += [lengths[0] + 1] * (bool(step) and isinstance(filter, PolynomialFilter))
-            depths += [resizer.depth + resizer.depth_step] * resizer.has_free_depth
+        if sum(len(row.values) for row in filter.rows) >= MANY_COEFFICIENTS:
+            self._adders_at(lengths[0], resizer.depth)
+            return
+        lengths += [lengths[0] + 1] * (bool(step) and isinstance(filter, PolynomialFilter))
+        depths += [resizer.depth + resizer.depth_step] * resizer.has_free_depth
         length, depth = min(product(lengths, depths), key=lambda size: self._adders_at(*size))
         for move in (step, -step) if step else ():
             for _ in range(MAX_LENGTH_MOVES):
@@ -95,13 +97,14 @@ class _SizeSearch:
 
     def _adders_at(self, length: int, depth: int) -> float:
         if (length, depth) not in self._tried:
-            self._try((length, depth), self._resizer.sized(length, depth))
+            handicap = DEEPER_HANDICAP if depth > self._resizer.depth else 1.0
+            self._try((length, depth), self._resizer.sized(length, depth), handicap)
         return self._tried[length, depth][0]
 
-    def _try(self, key: tuple[float, ...], ideal: Design | None) -> None:
+    def _try(self, key: tuple[float, ...], ideal: Design | None, handicap: float = 1.0) -> None:
         start, end = (SIZES_SHARE * (1 - (1 - 2 / USUAL_SIZES) ** (len(self._tried) + more)) for more in (0, 1))
         adders = self._search(ideal, self._progress.part(start, end), effort="quick") if ideal else math.inf
-        self._tried[key] = adders, ideal
+        self._tried[key] = handicap * adders, ideal
 
     def _search(self, ideal: Design, progress: Progress[Design], **changes: str) -> float:
         """The adders that one search reaches; infinite where it misses the limits."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QCheckBox, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.editors.spec_form import SpecForm
@@ -11,6 +11,14 @@ from vdfstudio.gui.plots.search_chart import SearchChart
 from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip
 from vdfstudio.gui.workspace import Workspace
 from vdfstudio.workflow.defaults import suggested_rules
+
+AIMS = {
+    "error": "Finds the least error within these budgets.",
+    "terms": "Finds the fewest signed powers of two that meet the spec.",
+    "bits": "Finds the shortest words that meet the spec, which suits a core with multipliers.",
+    "adders": "Finds the fewest adders in the whole shift-add core that meet the spec. A size that is left "
+    "blank may grow, since a larger filter often needs fewer.",
+}
 
 
 def start_quantizing(workspace: Workspace, designer: Designer) -> None:
@@ -21,7 +29,7 @@ def start_quantizing(workspace: Workspace, designer: Designer) -> None:
 
 def _add_rules(workspace: Workspace) -> None:
     if (entry := workspace.current) is not None and "discrete" not in entry.table:
-        workspace.edit({("discrete",): suggested_rules(entry.structure, entry.design)})
+        workspace.set_discrete(True, suggested_rules(entry.structure, entry.design))
 
 
 class QuantizeStep(QWidget):
@@ -32,19 +40,28 @@ class QuantizeStep(QWidget):
         self.enabled.setToolTip(plain_tip("Untick to go back to the full-precision filter."))
         self.enabled.clicked.connect(self._set_enabled)
         self._intro = PlainLabel(
-            "Turns each coefficient into a short sum of signed powers of two, so that hardware needs only "
-            "shifts and adders. Press Quantize for suggested rules, and then change them as you like.",
+            "Turns each coefficient into a short word: with the fewest adders for a shift-add core, or the "
+            "fewest bits for one with multipliers. Press Quantize for suggested rules, which you can change.",
             tone="muted",
             wrap=True,
         )
         self._form = SpecForm(workspace, "discrete")
+        self.aim = PlainLabel("", tone="muted", wrap=True)
+        self.suggest = QPushButton("Suggest rules")
+        self.suggest.setToolTip(plain_tip("Replace these rules by ones that suit the design and its hardware."))
+        self.suggest.clicked.connect(self._suggest)
         self.button = QPushButton("Quantize")
         self.button.setToolTip(plain_tip("Search for the coefficients (F6). Stop keeps the best so far."))
         self.button.clicked.connect(self._on_button)
         self.chart = SearchChart(workspace, designer)
         layout = QVBoxLayout(self)
-        for widget in (self.enabled, self._intro, self._form, self.button, self.chart):
+        for widget in (self.enabled, self._intro, self._form, self.aim):
             layout.addWidget(widget)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.button, stretch=1)
+        buttons.addWidget(self.suggest)
+        layout.addLayout(buttons)
+        layout.addWidget(self.chart)
         layout.addStretch()
         self.chart.hide()
         workspace.changed.connect(self._refresh)
@@ -55,7 +72,11 @@ class QuantizeStep(QWidget):
         if enabled:
             _add_rules(self._workspace)
         else:
-            self._workspace.edit({("discrete",): None})
+            self._workspace.set_discrete(False, {})
+
+    def _suggest(self) -> None:
+        if (entry := self._workspace.current) is not None:
+            self._workspace.edit({("discrete",): suggested_rules(entry.structure, entry.design)})
 
     def _on_button(self) -> None:
         if self._designer.running is Need.QUANTIZATION:
@@ -69,6 +90,10 @@ class QuantizeStep(QWidget):
         self.enabled.setChecked(has_rules)
         self._form.setVisible(has_rules)
         self._intro.setVisible(not has_rules)
+        rules = entry.spec.discrete if entry and entry.spec else None
+        self.aim.setText(AIMS[rules.minimize] if rules else "")
+        self.aim.setVisible(rules is not None)
+        self.suggest.setVisible(has_rules and self._designer.running is not Need.QUANTIZATION)
         self.button.setText(
             "Stop and keep the best" if self._designer.running is Need.QUANTIZATION else "Quantize"
         )

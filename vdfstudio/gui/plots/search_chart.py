@@ -18,11 +18,17 @@ from vdfstudio.workflow.measuring import stored_terms
 
 REDRAW_SECONDS = 0.2
 HEIGHT = 170
+LEAST_COST_SPAN = 5  # keeps the ticks on whole numbers
 WHOLE_SEARCH = np.array([0.0, 100.0])
+COSTS = {
+    "terms": TERMS,
+    "bits": Metric("bits", "Fraction bits", "Of each coefficient.", digits=".0f"),
+    "adders": Metric("adders", "Adders", "In the whole parallel shift-add core.", digits=".0f"),
+}
 
 
 class SearchChart(ChartView):
-    """Shows the terms where those are minimised, and else the error. Hidden while there is nothing to show."""
+    """Shows the cost where one is minimised, and else the error. Hidden while there is nothing to show."""
 
     def __init__(self, workspace: Workspace, designer: Designer) -> None:
         super().__init__()
@@ -32,8 +38,8 @@ class SearchChart(ChartView):
         self._last_redraw = 0.0
         self.setFixedHeight(HEIGHT)
         workspace.changed.connect(self._drop_if_outdated)
-        designer.worker.progressed.connect(self._on_progress)
-        designer.worker.finished.connect(self._draw)
+        designer.progressed.connect(self._on_progress)
+        designer.finished.connect(self._draw)
 
     def _drop_if_outdated(self) -> None:
         current = self._workspace.current
@@ -45,7 +51,7 @@ class SearchChart(ChartView):
         assert self._searched is not None
         structure, spec = self._searched.structure, self._searched.spec
         assert spec is not None and spec.discrete is not None
-        return TERMS if spec.discrete.minimize == "terms" else structure.metric(structure.objective(spec))
+        return COSTS.get(spec.discrete.minimize) or structure.metric(structure.objective(spec))
 
     def _on_progress(self, event: ProgressEvent) -> None:
         entry = self._workspace.current
@@ -58,6 +64,8 @@ class SearchChart(ChartView):
         best = event.best
         if self._metric() is TERMS:
             best = event.partial and stored_terms(event.partial)
+        elif self._metric() is COSTS["bits"]:
+            best = event.partial and event.partial.rules and event.partial.rules.bits
         if best is None and self._history:
             best = self._history[-1][1]
         if best is not None and np.isfinite(best):
@@ -76,6 +84,8 @@ class SearchChart(ChartView):
         low, high = extent(curve.y for curve in curves)
         if (limit := ideal.spec.limits().get(metric.key)) is not None:
             curves.append(Curve(WHOLE_SEARCH, np.full(2, limit), "limit", "limit"))
-        height = rounded_axis(metric.unit, low, high, least_span=1e-3 * abs(high) + 1e-12)
-        self.show_chart(Chart(metric.label, Axis("Search done (%)", *WHOLE_SEARCH), height, tuple(curves)))
+        is_cost = metric in COSTS.values()
+        height = rounded_axis(metric.unit, low, high, LEAST_COST_SPAN if is_cost else 1e-3 * abs(high) + 1e-12)
+        title = f"Fewest {metric.label.lower()} so far: {best[-1]:.0f}" if is_cost else metric.label
+        self.show_chart(Chart(title, Axis("Search done (%)", *WHOLE_SEARCH), height, tuple(curves)))
         self.show()
