@@ -54,3 +54,18 @@ def test_floating_form_needs_no_discrete_filter_and_matches_lfilter(corner, tmp_
     samples = np.random.default_rng(0).normal(size=400)
     output = run_c(tmp_path, "core", "double", design.filter.is_tunable, samples, np.full(400, 0.3))
     assert output == pytest.approx(lfilter(*design.filter.transfer(0.3), samples), abs=1e-12)
+
+
+@pytest.mark.parametrize("segments", [1, 4])
+def test_floating_form_stores_no_zero_and_picks_the_segment(segments, tmp_path):
+    rng, design = np.random.default_rng(0), designs.CORNERS["lagrange"]()
+    pieces = rng.normal(size=(segments, 3, 9)) * (rng.random((3, 9)) < 0.5)
+    filter = type(design.filter)(pieces.reshape(-1, 9), 0.7, segments)
+    export(replace(design, filter=filter, discrete=None), "c-float", tmp_path)
+    assert f"y_from_x[{segments}][{np.count_nonzero(pieces[0])}]" in (tmp_path / "core.c").read_text()
+    samples, variable = rng.normal(size=200), np.r_[np.linspace(-1, 1, 9), rng.uniform(-1, 1, 191)]
+    segment = np.minimum(segments * (variable + 1) // 2, segments - 1).astype(int)
+    powers = (segments * (variable + 1) - 2 * segment - 1)[:, None] ** np.arange(3)
+    rows = np.array([[lfilter(row, 1, samples) for row in piece] for piece in pieces])
+    expected = 0.7 * np.sum(rows[segment, :, np.arange(200)] * powers, axis=1)
+    assert run_c(tmp_path, "core", "double", True, samples, variable) == pytest.approx(expected, abs=1e-12)

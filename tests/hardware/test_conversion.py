@@ -1,5 +1,6 @@
 """A resampler's cores: the model against the defining formula, and the RTL and the C against the model."""
 
+import re
 import subprocess
 from dataclasses import replace
 from functools import cache
@@ -12,6 +13,7 @@ from tests.hardware.test_c_code import STRICT
 from tests.hardware.tools import export, lint, output_of, run_bench
 from tests.signals.kernels import converter, kernel
 from vdfstudio import InputError, build_core
+from vdfstudio.hardware.backends.modules import module_text
 from vdfstudio.workflow.measuring import measured
 
 UP, DOWN, FAR_DOWN = (44_100, 48_000), (48_000, 32_000), (1_000_000, 44_100)
@@ -166,3 +168,37 @@ def test_the_floating_c_is_the_formula(rates, taps, other, tmp_path):
 def test_run_refuses_a_ratio_that_the_core_does_not_take():
     with pytest.raises(InputError, match=r"takes 0\.333333 to 1"):
         build_core(shaped("transposed")).run([0.0], 0.3)
+
+
+PACER = """module pacer;
+  reg clk = 0, rst = 1;
+  wire in_ready, out_valid;
+  integer clock = 0;
+  converter core (.clk(clk), .rst(rst), .{port}(32'd{code}), .in_valid(clock % {period} == 0), .in_ready(in_ready),
+                  .in_data(16'sd0), .out_valid(out_valid), .out_ready(1'b1), .out_data());
+  always #5 clk = !clk;
+  always @(posedge clk) begin
+    rst <= 0;
+    if (!rst) clock <= clock + 1;
+    if (!rst && clock % {period} == 0) $display("%0s %0d", in_ready ? "in" : "refused", clock);
+    if (out_valid) $display("out %0d", clock);
+    if (clock == {clocks}) $finish;
+  end
+endmodule
+"""
+
+
+@pytest.mark.parametrize(("channels", "clocks"), [(1, 1), (3, 1), (1, 2), (2, 5), (4, 12)])
+@pytest.mark.parametrize("rates", [UP, (48_000, 26_000), FAR_DOWN])
+def test_the_faster_side_keeps_its_pace_and_the_latency_is_as_stated(rates, channels, clocks, tmp_path):
+    design = quantized(rates, channels=channels, clocks_per_sample=clocks, constants="multiply")
+    core, is_up = build_core(design), rates == UP
+    (tmp_path / "converter.v").write_text(module_text(core.rtl, "converter", "verilog", []))
+    code = round(2**24 * rates[0] / rates[1] if is_up else 1.009 * 2**32 * rates[1] / rates[0])
+    timing = {"period": 1 if is_up else clocks, "clocks": 100 * clocks * channels}
+    (tmp_path / "pacer.v").write_text(PACER.format(port=core.rate_port, code=code, **timing))
+    output_of(tmp_path, "iverilog", "-o", "pacer.vvp", "converter.v", "pacer.v")
+    printed = output_of(tmp_path, "vvp", "-n", "pacer.vvp")
+    inputs, outputs = (np.array(re.findall(rf"{side} (\d+)", printed), int) for side in ("in", "out"))
+    assert np.diff(outputs).max() <= clocks if is_up else "refused" not in printed
+    assert outputs[0] - inputs[0 if is_up else (2**32 // code) * channels] == core.latency

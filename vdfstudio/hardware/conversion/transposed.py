@@ -78,7 +78,10 @@ class TransposedCore(ConversionCore):
                 f"makes the sums too wide at this ratio; use at most {most}", "hardware.output_bits"
             )
         term_bits, u_bits = max(term_bits, spec.input_bits - 1), min(u_bits, STEP_BITS - 1)
-        error = np.dot(reaches, 2.0 ** -np.array([term_bits, sum_bits, u_bits])) / output.step
+        error = (
+            np.dot(reaches, [2.0**-term_bits, 2.0**-sum_bits, 2.0**-u_bits - 2.0 ** (1 - STEP_BITS)])
+            / output.step
+        )
         sums = PowerSums(spec, len(matrix), term_bits, sum_bits, u_bits)
         engine = _engine(datapath, spec, name, sum_bits + SUM_INTEGER_BITS, output)
         return cls(name, spec, datapath, engine, output, float(error), sums)
