@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 import vdfstudio
+from tests.benchmarks.bench_signals import memory
 from tests.benchmarks.harness import cpu_seconds
 from tests.signals.tones import measured_tone
 from vdfstudio.core.units import decibels
@@ -108,3 +109,4 @@ def run(page):
         for factor, each in zip(DECIMATIONS, speeds, strict=True)
     ]
     page.table(["Decimation", "Speed", "Target"], rows)
+    memory(page, design, ((".wav", 500_000, "--resample 44100"), (".npy", 500_000, "--ratio 0.0123457")))

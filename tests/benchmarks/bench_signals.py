@@ -17,6 +17,12 @@ SAMPLES = 1_000_000
 REPEATS = 7
 BLOCK = 4096
 MEMORY_NOISE_MB = 1.0  # between runs of the same command
+MEMORY_RUNS = (
+    (".wav", 500_000, "--tune 0.3"),
+    (".wav", 500_000, "--resample 96000"),
+    (".npy", 500_000, "--sweep -0.5 0.5"),
+    (".csv", 100_000, "--tune 0.3"),
+)
 
 # ru_maxrss would start from this process's own peak; Linux's VmHWM does not.
 MEASURED_COMMAND = """
@@ -128,7 +134,7 @@ def peak_megabytes(folder, suffix, frames, options):
     return int(done.stdout.split()[-1]) / 1024
 
 
-def memory(page, design):
+def memory(page, design, runs):
     page.heading("Memory of `vdfstudio apply`")
     if sys.platform != "linux":
         page.text("It is measured on Linux only.")
@@ -140,12 +146,7 @@ def memory(page, design):
     rows = []
     with tempfile.TemporaryDirectory() as name:
         vdfstudio.save_project(Path(name, "design.vdf"), [design])
-        for suffix, frames, options in (
-            (".wav", 500_000, "--tune 0.3"),
-            (".wav", 500_000, "--resample 96000"),
-            (".npy", 500_000, "--sweep -0.5 0.5"),
-            (".csv", 100_000, "--tune 0.3"),
-        ):
+        for suffix, frames, options in runs:
             short, long = (
                 peak_megabytes(Path(name), suffix, count, options) for count in (frames, 10 * frames)
             )
@@ -158,4 +159,4 @@ def run(page):
     throughput(page)
     design = vdfstudio.design(vdfstudio.load_example("resampler"))
     resampling(page, design)
-    memory(page, design)
+    memory(page, design, MEMORY_RUNS)

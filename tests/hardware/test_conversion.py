@@ -174,8 +174,8 @@ PACER = """module pacer;
   reg clk = 0, rst = 1;
   wire in_ready, out_valid;
   integer clock = 0;
-  converter core (.clk(clk), .rst(rst), .{port}(32'd{code}), .in_valid(clock % {period} == 0), .in_ready(in_ready),
-                  .in_data(16'sd0), .out_valid(out_valid), .out_ready(1'b1), .out_data());
+  converter core (.clk(clk), .rst(rst), .{port}(32'd{code}), .in_valid(clock % {period} == 0),
+                  .in_ready(in_ready), .in_data(16'sd0), .out_valid(out_valid), .out_ready(1'b1), .out_data());
   always #5 clk = !clk;
   always @(posedge clk) begin
     rst <= 0;

@@ -37,7 +37,7 @@ def test_the_output_is_the_formula(taps, ratio):
 @given(
     cuts=st.lists(st.integers(0, 3000), max_size=6),
     ratio=st.sampled_from(SIMPLE[:-1] + AWKWARD),
-    channels=st.sampled_from([1, 3, 17]),
+    channels=st.sampled_from([1, 3, 25]),
 )
 def test_any_split_into_blocks_gives_the_same_bits(cuts, ratio, channels):
     samples = np.random.default_rng(0).normal(size=(3000, channels))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.signals.designs import designed
 from vdfstudio.core.errors import InputError
 from vdfstudio.signals.clock import Clock, exact_ratio
-from vdfstudio.workflow.streaming import Resampler
+from vdfstudio.workflow.streaming import Resampler, Stream
 
 
 def resampled(design, ratio, *blocks):
@@ -89,3 +89,13 @@ def test_the_clock_does_not_drift():
 def test_what_cannot_resample_is_refused(name, changes, ratio, message):
     with pytest.raises(InputError, match=message):
         Resampler(designed(name, **changes), ratio)
+
+
+@pytest.mark.parametrize("changes", [{"segments": 4, "subfilters": 3}, {"prune": True, "peak_limit_db": -35}])
+def test_a_segmented_or_pruned_delay_streams_and_resamples(changes):
+    design, times = designed("delay", **changes), np.arange(400)
+    error, tune = 10 ** (design.metrics["peak_error_db"] / 20), np.random.default_rng(0).uniform(-0.5, 0.5, 400)
+    delayed = Stream(design).process(np.exp(1j * times), tune)
+    np.testing.assert_allclose(delayed[8:], np.exp(1j * (times - 3.5 - tune))[8:], atol=error)
+    output = resampled(design, math.e, *np.split(np.exp(1j * times), [7, 100]))
+    np.testing.assert_allclose(output[20:-20], np.exp(1j * np.arange(len(output)) / math.e)[20:-20], atol=error)

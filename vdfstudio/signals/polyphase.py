@@ -16,7 +16,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 
 GROUP_OUTPUTS = 24  # wider groups multiply more zeros, and narrower ones leave BLAS's registers idle
-TILE_ROWS = 16  # of one product: periods of one channel or, where there are as many, the channels
+TILE_ROWS = 24  # of one product: periods of one channel or, where there are as many, the channels
 
 
 class _Group(NamedTuple):

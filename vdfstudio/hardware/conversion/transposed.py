@@ -14,13 +14,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from vdfstudio.core.arrays import Array
-from vdfstudio.core.datapath import Datapath, DelayLine
+from vdfstudio.core.datapath import Datapath, DelayLine, Stage
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.core.ratios import RATIO_OVERRUN
@@ -162,7 +162,7 @@ def _engine(datapath: Datapath, spec: HardwareSpec, name: str, sum_bits: int, ou
     """One FIR filter on each sum. It takes them for independent, so its output has integer bits to spare."""
     stage, scale = datapath.output, 1 << (SUM_INTEGER_BITS - 1)
     lines = tuple(DelayLine(f"s{power}", row[None]) for power, row in enumerate(stage.matrix))
-    stage = replace(stage, delay_lines=lines, gain=scale * stage.gain)
+    stage = Stage(stage.name, stage.label, lines, scale * stage.gain)
     filters = Datapath((stage,), inputs=tuple(line.source for line in lines))
     clocks = spec.clocks_per_sample
     if spec.is_folded:
