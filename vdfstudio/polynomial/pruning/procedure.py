@@ -30,8 +30,8 @@ from vdfstudio.polynomial.sizing import Sizes
 MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them, and takes minutes at this size
 # Of each pair of frames: its share of taps and its subfilters beyond the smallest full matrix. No one pair was
 # the best on every spec tried, and another frame gained more than three times the patience did.
-FRAME_GROWTH = ((0.15, 1), (0.4, 2), (0.0, 0), (0.15, 2))
-MAX_FOR_ALL_FRAMES = 200  # non-zero coefficients: a larger filter is pruned in the first pair alone
+FRAME_GROWTH = ((0.15, 1), (0.4, 2), (0.0, 0))
+FRAME_WORK = 300  # over the non-zero coefficients: how many of those pairs are tried, the first at least
 LOSING_PARITY = 1.05  # times the best count: a parity that ends above this is not tried again
 SEARCH_SHARE = 0.9  # of the progress bar
 
@@ -84,7 +84,7 @@ class _Pruning(Generic[PolynomialT]):
         frames, losing = self._frames(), set()
         leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT]] | None = None
         for done, size in enumerate(frames):
-            if done >= 2 and self._nonzero(self._best) > MAX_FOR_ALL_FRAMES:
+            if done >= 2 and (done // 2 + 1) * self._nonzero(self._best) > FRAME_WORK:
                 break
             if size.length % 2 in losing or (search := self._search(size)) is None:
                 continue

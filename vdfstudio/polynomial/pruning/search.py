@@ -18,6 +18,7 @@ import numpy as np
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.errors import SolverError
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.units import decibels
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.polynomial.constraints import Constraints
 from vdfstudio.polynomial.criteria import SizedProblem
@@ -30,13 +31,15 @@ from vdfstudio.polynomial.pruning.surrogate import Surrogate
 FIRST_RMS = 0.25  # of the limit. A peak is 2 to 5 times the RMS error, so the first pattern mostly passes
 # After a pass the surrogate may grow by this power of the margin. The square would spend all of it.
 STRIDE = 1.0
+LEAST_WORTH_DB = 0.25  # of a coefficient near the end of a search: sets how many go back after a miss
 # Moves of one tabu search: more gain nothing, and a large tableau gets as many as this work buys.
-MOVES, MOVE_WORK = (4, 50), 2e7
+MOVES, MOVE_WORK = (4, 30), 1e7
 # Misses at one count that end a search. A trial's work grows as the cube of the coefficients.
 PATIENCE, PATIENCE_WORK = (2, 24), 1e8
 COMPACTING_SHARE = 0.25  # of the patience, for each step in from an edge of the frame
-# Exchanges at one count recover a few per cent of the peak. A miss past this much is given up sooner.
-HOPELESS, HOPELESS_COST = 1.06, 4
+# Swaps at one count recover a few per cent of the peak. What a miss costs, as the nearest one is wide or close.
+HOPELESS, HOPELESS_COST = 1.06, 4.0
+PROMISING, PROMISING_COST = 1.015, 0.4
 
 
 @dataclass(frozen=True)
@@ -80,11 +83,12 @@ class PatternSearch(Generic[PolynomialT]):
                 most, misses, nearest = count - 1, 0, math.inf
                 count = min(np.count_nonzero(start), most)
             elif count < most:
-                start, count = kept, (count + most + 1) // 2
+                wanted = math.ceil(decibels(min(peak, 1e9)) / LEAST_WORTH_DB)
+                start, count = kept, min(count + max(wanted, 1), (count + most + 1) // 2)
             else:
                 if peak < nearest:
                     start, nearest = kept, peak
-                misses += (HOPELESS_COST if nearest > HOPELESS else 1) * max(count - rival + 2, 1)
+                misses += _miss_cost(nearest) * max(count - rival + 2, 1)
 
     def within(self, allowed: Array, found: Trial[PolynomialT]) -> Trial[PolynomialT] | None:
         """A pattern as sparse as `found` that uses only the `allowed` places, if one turns up."""
@@ -133,3 +137,7 @@ class PatternSearch(Generic[PolynomialT]):
             return max(peak, problem.estimate) / whole.limit, None
         estimate = max(min(peak, problem.estimate), fit.error_floor)
         return estimate / whole.limit, Trial(kept, fit.filter(y), problem)
+
+
+def _miss_cost(nearest: float) -> float:
+    return HOPELESS_COST if nearest > HOPELESS else PROMISING_COST if nearest < PROMISING else 1.0

@@ -11,13 +11,20 @@ from vdfstudio.core.progress import Progress
 from vdfstudio.numerics.bisection import Size
 from vdfstudio.numerics.solvers import Solver
 from vdfstudio.polynomial.criteria import SizedProblem
-from vdfstudio.polynomial.pruning.frame import MatrixForm
-from vdfstudio.polynomial.pruning.procedure import PruningTask, prune
+from vdfstudio.polynomial.pruning.frame import MatrixForm, stored_taps
+from vdfstudio.polynomial.pruning.procedure import PruningTask, check_prunable, prune
 from vdfstudio.structures.farrow.design.exactness import exactness_rows
 from vdfstudio.structures.farrow.design.sizing import FarrowSizes
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.structures.farrow.response.symmetry import row_signs
 from vdfstudio.structures.farrow.spec import FarrowSpec
+
+
+def check_pruned_size(spec: FarrowSpec) -> None:
+    """Refuse a given size that is too large to prune, before anything is designed."""
+    if spec.prune and spec.taps and spec.subfilters:
+        stored = stored_taps(row_signs(spec, spec.taps, spec.subfilters), spec.taps)
+        check_prunable(int(stored.sum()) * spec.segments)
 
 
 def prune_farrow(
