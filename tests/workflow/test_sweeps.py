@@ -120,6 +120,49 @@ def test_terms_stay_within_each_budget_and_adders_are_those_of_the_core():
     assert [point.x for point in adders.points] == [build_core(point.design).adders for point in terms.points]
 
 
+def with_tolerances(**changes):
+    bands = [
+        {"low": 0, "high": [0.1, 0.2], "ripple_db": 1},
+        {"low": [0.5, 0.6], "high": 1, "gain": 0, "attenuation_db": 35},
+    ]
+    return design(make_spec({"structure": "farrow", "tuning": [0, 1], "band": bands} | changes))
+
+
+def test_pruned_points_lie_left_of_the_full_ones_and_are_drawn_against_the_designs_tolerances():
+    base = with_tolerances()
+    result = swept(base, "nonzero", [-6, 6])
+    assert (result.limit, result.failures) == (0, ())
+    (loose, tight), (full_loose, full_tight) = result.curves.values()
+    assert loose.x <= full_loose.x and loose.x < tight.x <= full_tight.x
+    assert tight.y <= -6 < loose.y <= 6 and tight.design.spec.prune and not full_tight.design.spec.prune
+    for point in result.points:
+        against_base = base.structure.measure(base.spec, point.design.filter)
+        assert point.y == pytest.approx(against_base["relative_error_db"], abs=0.01)
+
+
+def test_a_design_without_a_limit_is_pruned_at_its_own_error():
+    base = designed("delay")
+    pruned, full = swept(base, "nonzero", [0]).points
+    assert pruned.x < full.x <= base.metrics["nonzero_coefficients"]
+    assert pruned.y <= base.metrics["peak_error_db"] + 0.01
+
+
+@pytest.mark.parametrize("changes", [{"segments": 2}, {"prune": True}], ids=str)
+def test_the_other_sweeps_take_tolerances_segments_and_pruning(changes):
+    base = with_tolerances(taps=11, subfilters=3, discrete={"bits": 12, "method": "round"}, **changes)
+    sizes = swept(base, "size", [7, 11], [3])
+    assert sizes.points[0].y > sizes.limit == 0 > sizes.points[1].y
+    assert bool(sizes.remark) == base.spec.prune and not sizes.points[1].design.spec.prune
+    curve = swept(base, "peak", [0.3], [5]).points
+    assert (np.diff([point.x for point in curve]) > 0).all()
+    assert (np.diff([point.y for point in curve]) < 0).all()
+    (point,) = swept(base, "bits", [8]).points
+    assert not point.design.discrete.coefficients[base.filter.coefficients == 0].any()
+    if not base.spec.prune:
+        with pytest.raises(InputError, match="a core with segments has multipliers in place of adders"):
+            make_plan(base, "adders")
+
+
 def test_structures_share_one_measure_of_error():
     result = swept(designed("delay"), "structures", [8])
     assert not result.failures

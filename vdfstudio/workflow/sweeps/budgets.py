@@ -15,7 +15,7 @@ from vdfstudio.core.metric import TERMS, Metric
 from vdfstudio.core.sweeps import Changes
 from vdfstudio.fixedpoint.terms import signed_digits
 from vdfstudio.workflow.defaults import suggested_rules
-from vdfstudio.workflow.designing import quantize
+from vdfstudio.workflow.designing import quantize_as_sized
 from vdfstudio.workflow.sweeps.plan import (
     Measure,
     PointJob,
@@ -103,7 +103,7 @@ def _default_budgets(base: Design, rules: dict[str, Any]) -> list[int]:
 
 
 def _quantized(ideal: Design, rules: Changes, setting: str) -> Design:
-    return quantize(with_spec(ideal, discrete=rules, name=point_name(ideal, setting)))
+    return quantize_as_sized(with_spec(ideal, discrete=rules, name=point_name(ideal, setting)))
 
 
 def _bits(design: Design) -> float:
