@@ -1,4 +1,4 @@
-"""Full-precision Farrow design: speed beside a plain cvxpy script, the papers' figures, and large sizes."""
+"""Full-precision Farrow design: speed beside a plain cvxpy script, the papers' figures, tolerances and segments."""
 
 import tracemalloc
 from functools import partial
@@ -9,6 +9,7 @@ from vdfstudio.files.spec_file import load_spec
 from vdfstudio.structures.farrow.filter import FarrowFilter
 from vdfstudio.workflow.designing import design
 from vdfstudio.workflow.measuring import adopt
+from vdfstudio.workflow.registry import make_spec
 
 TITLE = "Farrow design"
 CASES = Path(__file__).parent.parent / "cases" / "farrow"
@@ -56,9 +57,7 @@ def speed(page):
         ("`delay-wideband` faster than the baseline", f"{baseline / wide:.0f}×", wide < baseline),
         ("`delay-wideband` within 1 GB", f"{memory:.0f} MB of arrays", memory < 1000),
     ]
-    page.table(
-        ["Target", "Measured", ""], [[name, shown, page.target(name, held)] for name, shown, held in targets]
-    )
+    target_table(page, targets)
 
 
 def cases(page):
@@ -103,7 +102,105 @@ def large(page):
     page.table(["Criterion", "Peak (dB)", "s", "Of the baseline", "Arrays (MB)"], rows)
 
 
+def target_table(page, targets):
+    page.table(
+        ["Target", "Measured", ""], [[name, shown, page.target(name, held)] for name, shown, held in targets]
+    )
+
+
+def long_fir(page):
+    page.heading("A plain filter of 2,048 taps")
+    bands = [
+        {"low": 0, "high": 0.2, "ripple_db": 0.01},
+        {"low": 0.205, "high": 1, "gain": 0, "attenuation_db": 80},
+    ]
+    spec = make_spec({"structure": "farrow", "taps": 2048, "subfilters": 1, "band": bands})
+    seconds, result = cpu_seconds(partial(design, spec))
+    page.text(
+        f"A minimax low-pass with a transition of 0.005 reaches {result.metrics['stopband_attenuation_db']:.1f} dB "
+        f"in {seconds:.1f} s, which is {ratio(seconds)} of the baseline."
+    )
+
+
+def with_weights(spec):
+    """The same problem as a weighted error under 0 dB."""
+    bands = [
+        {"low": band.low, "high": band.high, "gain": band.gain, "weight": 1 / band.allowed_error(band.gain)}
+        for band in spec.band
+    ]
+    return spec.replace(band=bands, peak_limit_db=0)
+
+
+def tolerances(page):
+    page.heading("Tolerances beside weights")
+    low_pass = load_spec(CASES.parent / "tolerances" / "low-pass-in-db.toml")
+    specs = {
+        "`low-pass-in-db`, sized": low_pass,
+        "The same at 37 × 5": low_pass.replace(taps=37, subfilters=5),
+        "The same at 39 × 5, peak-constrained": low_pass.replace(
+            taps=39, subfilters=5, criterion="peak-constrained"
+        ),
+        "`delay-wideband` within 0.001 dB": case("delay-wideband").replace(
+            band=[{"low": 0, "high": 0.9, "ripple_db": 0.001}]
+        ),
+    }
+    rows = []
+    for name, spec in specs.items():
+        stated, twin = (cpu_seconds(partial(design, form), 5)[0] for form in (spec, with_weights(spec)))
+        held = page.target(f"{name} within 1.5 times its twin", stated <= 1.5 * twin)
+        rows.append([name, f"{1000 * stated:.0f}", f"{1000 * twin:.0f}", f"{stated / twin:.2f}", held])
+    page.table(["Design", "Tolerances (ms)", "Weights (ms)", "Ratio", "At most 1.5"], rows)
+
+
+def two_octaves(page):
+    page.heading("A low-pass tunable over two octaves")
+    page.text(
+        "`segments-two-octaves`: 2 to 8 kHz at 48 kHz, with 0.1 dB and 60 dB, sized in each number of segments."
+    )
+    spec, rows, times = load_spec(CASES.parent / "cheapest" / "segments-two-octaves.toml"), [], {}
+    for segments in (1, 4, 8, 16):
+        sizing, result = cpu_seconds(partial(design, spec.replace(segments=segments)))
+        taps, subfilters = result.filter.taps, result.filter.subfilters
+        once = cpu_seconds(partial(design, result.spec.replace(taps=taps, subfilters=subfilters)))[0]
+        times[segments] = sizing, once
+        rows.append(
+            [segments, f"{taps} × {subfilters}", (taps + 1) // 2 * subfilters, f"{sizing:.1f}", f"{once:.1f}"]
+        )
+    page.table(["Segments", "Size", "Multiplications a sample", "With sizing (s)", "At that size (s)"], rows)
+    (sizing, once), in_eight = times[1], times[8][0]
+    target_table(
+        page,
+        [
+            ("Sizing in one piece under 3 times one design", f"{sizing / once:.1f}×", sizing < 3 * once),
+            ("Eight segments, sized, within the baseline", ratio(in_eight), in_eight <= baseline_seconds()),
+        ],
+    )
+    segment_growth(page, spec.replace(taps=74, subfilters=5))
+
+
+def segment_growth(page, spec):
+    page.heading("From 4 to 64 segments")
+    page.text("The same low-pass at 74 taps × 5 subfilters.")
+    specs = {count: spec.replace(segments=count) for count in (4, 8, 16, 32, 64)}
+    costs = {count: (cpu_seconds(partial(design, cut))[0], megabytes(cut)) for count, cut in specs.items()}
+    page.table(
+        ["Segments", "s", "Arrays (MB)"],
+        [[count, f"{seconds:.1f}", f"{memory:.0f}"] for count, (seconds, memory) in costs.items()],
+    )
+    growth = zip(("Time", "Memory"), costs[4], costs[64], strict=True)
+    target_table(
+        page,
+        [
+            (f"{name} grows at most 24-fold for 16 times the segments", f"{many / few:.0f}×", many <= 24 * few)
+            for name, few, many in growth
+        ],
+    )
+
+
 def run(page):
     speed(page)
     cases(page)
     large(page)
+    long_fir(page)
+    tolerances(page)
+    two_octaves(page)

@@ -109,6 +109,8 @@ class SizedProblem(Generic[PolynomialT]):
             within_gain = latest.gain <= (self.goal.gain_limit or math.inf)
             if within_gain and latest.peak <= self.limit and self.fit.peak(latest.y) <= self.limit:
                 return latest.peak
+            if latest.least_level > self.limit:
+                return latest.least_level
             # The bound is never above the level, and costs as much as a step of the solver.
             missed = self.limit * (1 if latest.is_settled else FAR_MISS)
             if latest.level > missed and (bound := exchange.lower_bound()) > missed:

@@ -67,6 +67,7 @@ class ExchangeRound:
     gain: float
     excess: float  # how far the true maxima pass the bounds that hold at the points, relatively
     converged: bool
+    least_level: float  # later rounds will not end under it; 0 while the squared error still weighs too much
     is_settled: bool = True  # False while the tangents of magnitude and phase still move the level
 
 
@@ -220,9 +221,11 @@ class Exchange:
         (peak, gain), excess = highest, min(overshoot + schedule.gap, 1.0)
         excess = max(excess, min(DRIFT_SHARE * self._drift, 1.0))
         holds = excess <= goal.tolerance and gain <= (goal.gain_limit or math.inf)
+        is_weighed = schedule.energy_weight == goal.energy_weight and self._was_scaled and not self._is_damped
+        least = is_weighed * self._scale * (1 - schedule.gap - goal.tolerance)
         converged = holds and schedule.is_final and self._was_scaled
         return ExchangeRound(
-            self.y, self._scale, peak, gain, excess, converged, self._drift <= MAX_DRIFT
+            self.y, self._scale, peak, gain, excess, converged, least, self._drift <= MAX_DRIFT
         ), added
 
     def _tightened_gain_limit(self) -> float:

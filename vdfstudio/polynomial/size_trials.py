@@ -15,6 +15,7 @@ from vdfstudio.polynomial.criteria import SizedProblem
 from vdfstudio.polynomial.fit import PolynomialT
 
 TAPS_PER_NEPER = 0.3  # the share of a usual filter's taps that changes its error by a factor of e
+NEAR_MISS = 1.1  # times the limit: from further off, more taps alone may never reach it
 
 
 class Sizes(ABC, Generic[PolynomialT]):
@@ -97,7 +98,9 @@ class SizeTrials(Generic[PolynomialT]):
         known = [(size.length, level) for size, level in self._levels.items() if size.rows == rows]
         under = min((point for point in known if 0 < point[1] <= limit), default=None)
         if under is None:
-            return math.inf
+            length, level = max(known, default=(0, math.inf))
+            is_near = limit < level < NEAR_MISS * limit
+            return length * (1 + TAPS_PER_NEPER * math.log(level / limit)) if is_near else math.inf
         over = max((point for point in known if limit < point[1] < math.inf and point < under), default=None)
         spare = math.log(limit / under[1])
         if over is None:

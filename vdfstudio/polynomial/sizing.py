@@ -13,9 +13,11 @@ its parity.
 from __future__ import annotations
 
 import math
+import sys
 from typing import Generic, NamedTuple
 
 from vdfstudio.core.progress import Progress
+from vdfstudio.core.units import decibels
 from vdfstudio.numerics.bisection import Size, least_passing
 from vdfstudio.polynomial.criteria import SizedProblem
 from vdfstudio.polynomial.fit import PolynomialT
@@ -30,6 +32,7 @@ PEAK_TO_RMS = 2.0  # at the least, in most filters: it sizes a step where the pe
 # least as 1/√taps while taps help at all; the second barely moves until a narrow gap is resolved.
 STALLED_RMS, STALLED_PEAK = 0.92, 0.98
 MAX_STALLS = 3  # in a row; they add subfilters, since an error that is even in δ gains from every other one
+SECANT_STEPS = 2  # before bisection takes over, which needs no smooth error
 GROWING_SHARE = 0.3  # of the progress bar
 
 
@@ -70,20 +73,26 @@ class _SizeSearch(Generic[PolynomialT]):
             for shortest in (2, 1):
                 chain = (Size(taps, rows) for taps in range(shortest, sizes.max_taps(rows) + 1, 2))
                 if rivals := [size for size in chain if size.cost <= best.cost and self._is_allowed(size)]:
-                    guess = self._trials.crossing(rows)
-                    first = next((size for size in rivals if size.length >= guess), rivals[-1])
-                    best = least_passing(self._trials.may_pass, rivals, first) or best
+                    best = least_passing(self._trials.may_pass, rivals, self._likeliest(rivals)) or best
         return best
 
+    def _likeliest(self, chain: list[Size]) -> Size:
+        """The shortest that is expected to pass, after a few steps of the secant method."""
+        for _ in range(SECANT_STEPS):
+            length = self._trials.crossing(chain[0].rows)
+            guess = next((size for size in chain if size.length >= length), chain[-1])
+            self._trials.may_pass(guess)
+        return guess
+
     def _grow(self, size: Size) -> Size:
-        """In whichever direction lowers the least-squares error more, until it may pass or stops paying."""
+        """In whichever direction lowers the RMS error more for its cost, until it may pass or stops paying."""
         trials, best, stalls = self._trials, size, 0
         while not trials.may_pass(size, by_relaxing=False):
             if self._has_improved(size, best):
                 best, stalls = size, 0
             elif size != best and (self._sizes.taps or size.length >= self._sizes.resolving_taps):
                 stalls += 1
-            larger = self._next_size(size, stalled=stalls > 0 or math.isinf(trials.rms(size)))
+            larger = self._next_size(size, MAX_STALLS if math.isinf(trials.rms(size)) else stalls)
             if larger is None or (stalls >= MAX_STALLS and not math.isinf(trials.level(best))):
                 return best
             size = larger
@@ -97,16 +106,23 @@ class _SizeSearch(Generic[PolynomialT]):
             return trials.rms(size) < STALLED_RMS * trials.rms(best)
         return trials.level(size) < STALLED_PEAK * trials.level(best)
 
-    def _next_size(self, size: Size, stalled: bool) -> Size | None:
+    def _next_size(self, size: Size, stalls: int) -> Size | None:
         excess = max(self._trials.level(size), PEAK_TO_RMS * self._trials.rms(size)) / self._sizes.limit
-        growth = MAX_GROWTH if stalled else min(GROWTH_PER_NEPER * math.log(max(excess, 1)), MAX_GROWTH)
+        growth = MAX_GROWTH if stalls > 1 else min(GROWTH_PER_NEPER * math.log(max(excess, 1)), MAX_GROWTH)
         room = (self._sizes.max_taps(size.rows) - size.length) // 2
         taps = size.length + 2 * min(max(math.ceil(size.length * growth / 2), 1), room)
         longer, deeper = Size(taps, size.rows), Size(size.length, size.rows + 1)
         both = Size(taps, size.rows + 1)
-        steps = [both] if stalled and self._is_allowed(both) else [longer, deeper]
+        steps = [both] if stalls and self._is_allowed(both) else [longer, deeper]
         allowed = [step for step in steps if step != size and self._is_allowed(step)]
-        return min(allowed, key=self._trials.rms, default=None)
+        if len(allowed) < 2:
+            return allowed[0] if allowed else None
+        return min(allowed, key=lambda step: self._elasticity(size, step))
+
+    def _elasticity(self, size: Size, step: Size) -> float:
+        """The slope of the RMS error against the cost, both on logarithmic scales."""
+        before, after = (decibels(min(self._trials.rms(end), sys.float_info.max)) for end in (size, step))
+        return (after - before) / decibels(step.cost[0] / size.cost[0])
 
     def _is_allowed(self, size: Size) -> bool:
         sizes = self._sizes

@@ -1,11 +1,14 @@
 from itertools import product
 
 import pytest
+from scipy import signal
 
 from tests.structures.farrow.reference import DELAY, LOW_PASS, designed, farrow_spec
 from vdfstudio.core.errors import InputError
+from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.structures.farrow.design.size_limits import is_quick
+from vdfstudio.workflow.designing import design
 
 OPEN = {"taps": None, "subfilters": None}
 NARROW = [{"low": 0, "high": 0.5}]
@@ -18,14 +21,15 @@ NARROW = [{"low": 0, "high": 0.5}]
         (DELAY, {"band": NARROW, "delay_offset": None, "delay": [1, 2]}, -28),
         (DELAY, {"band": NARROW, "criterion": "least-squares", "exact_impulse": True}, -26),
         (LOW_PASS, {"delay": None}, -22),
+        (LOW_PASS, {"delay": None, "segments": 2}, -26),
     ],
-    ids=["offset", "absolute delay", "least squares", "low-pass"],
+    ids=["offset", "absolute delay", "least squares", "low-pass", "segments"],
 )
 def test_no_cheaper_size_meets_the_limit(base, changes, limit):
     # The expected answer comes from designing every cheaper size.
     chosen = designed(base, **OPEN, **changes, peak_limit_db=limit)
     assert chosen.meets_spec
-    count = chosen.filter.coefficients.size
+    count = chosen.filter.taps * chosen.filter.subfilters
     for taps, subfilters in product(range(1, count), range(1, 7)):
         if taps * subfilters < count:
             with pytest.raises((UnreachableError, InputError)):
@@ -71,6 +75,9 @@ def test_a_limit_that_no_size_meets_gives_the_best_and_the_cause(changes, best_d
     ("changes", "message"),
     [
         ({"taps": 513}, "taps: is 513; the limit for a design is 512"),
+        ({"taps": 2049, "subfilters": 1}, "or 2048 with one subfilter"),
+        ({"taps": 200, "segments": 64}, "800 coefficients; the limit is 543, with 64 segments"),
+        ({"subfilters": 1, "segments": 2}, "subfilters: is 1, so segments that join"),
         ({"taps": 400, "subfilters": 8}, "3200 coefficients; the limit is 3072"),
         ({"taps": 200, "solver": "cvxpy"}, "solver: cvxpy takes up to 600"),
         ({"taps": None}, "taps: is missing"),
@@ -91,5 +98,32 @@ def test_256_taps_by_8_subfilters_are_designed():
 
 def test_only_small_designs_follow_each_edit():
     assert is_quick(farrow_spec()) and is_quick(farrow_spec(**OPEN, peak_limit_db=-60))
-    for changes in ({"taps": 256, "subfilters": 8}, {"solver": "cvxpy"}, {**OPEN, "peak_limit_db": -150}):
+    for changes in (
+        {"taps": 256, "subfilters": 8},
+        {"solver": "cvxpy"},
+        {**OPEN, "peak_limit_db": -150},
+        {"segments": 64, "taps": 40},
+        {"prune": True, "peak_limit_db": -30},
+    ):
         assert not is_quick(farrow_spec(**changes))
+
+
+def test_a_plain_filter_may_have_2048_taps():
+    bands = [{"low": 0, "high": 0.2}, {"low": 0.205, "high": 1, "gain": 0}]
+    result = designed(taps=2047, subfilters=1, delay_offset=None, criterion="least-squares", band=bands)
+    expected = signal.firls(2047, [0, 0.2, 0.205, 1], [1, 1, 0, 0])
+    assert result.filter.coefficients[0] == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_fixed_filter_that_serves_the_whole_range_is_pointed_out():
+    bands = [{"low": 0, "high": [0.2, 0.22]}, {"low": [0.5, 0.52], "high": 1, "gain": 0}]
+    result = designed(**OPEN, delay_offset=None, band=bands, peak_limit_db=-40)
+    assert result.filter.subfilters == 1 and "One fixed filter meets the limits" in result.notes[0]
+
+
+def test_a_stop_during_the_search_keeps_the_cheapest_size_so_far():
+    seen = []
+    progress = Progress(seen.append, lambda: any(event.partial for event in seen))
+    result = design(farrow_spec(**OPEN, peak_limit_db=-60), progress)
+    assert seen[-1].message.startswith("Trying") and "Stopped early" in result.notes[-1]
+    assert result.metrics["peak_error_db"] < -50
