@@ -33,7 +33,7 @@ def row(page, case):
 
 def run(page):
     page.text(
-        "The specs are in `tests/cases/pruning`. Counts are non-zero stored coefficients, in taps × subfilters. "
+        "The specs are in `tests/cases/pruning`. Counts are non-zero coefficients, in taps × subfilters. "
         "CPU time is on one thread, and includes finding the full matrix. The baseline, a plain cvxpy script "
         f"([Farrow design](farrow.md)), takes {baseline_seconds():.1f} s."
     )
