@@ -13,7 +13,7 @@ TITLE = "The window"
 FRAMES, ROUNDS, STARTS = 60, 7, 7
 SIZE = (1366, 740)
 NOISE = 1.1  # two medians of the same work differ by up to this
-LONG_SEARCH = {"bits": 12, "total_terms": 90, "effort": "thorough"}
+LONG_SEARCH = {"bits": 12, "total_terms": 400, "effort": "thorough"}
 
 # Ends the program once its first window has been painted and the event loop is idle.
 ON_FIRST_PAINT = """
@@ -131,6 +131,52 @@ def measure_frames():
     return np.median(rounds, axis=0)
 
 
+def large_designs():
+    """Windowed low-pass filters at the limits of size, which need no optimizer."""
+    from scipy.signal import firwin
+
+    from vdfstudio.structures.farrow.filter import FarrowFilter
+    from vdfstudio.workflow.measuring import adopt
+    from vdfstudio.workflow.registry import make_spec
+
+    def held(filter, edge):
+        stop = np.add(edge, 0.04).tolist()
+        bands = [{"low": 0, "high": edge}, {"low": stop, "high": 1, "gain": 0}]
+        size = {"taps": filter.taps, "subfilters": filter.subfilters, "segments": filter.segments}
+        keys = {"structure": "farrow", "tuning": [0, 1], "band": bands, "peak_limit_db": -40}
+        return adopt(make_spec(keys | size), filter)
+
+    middles = np.array([firwin(255, cutoff) for cutoff in np.linspace(0.1, 0.4, 64)])
+    pieces = np.stack([middles, np.gradient(middles, axis=0) / 2], axis=1).reshape(-1, 255)
+    return held(FarrowFilter(firwin(2048, 0.22)[None]), 0.2), held(FarrowFilter(pieces, 1, 64), [0.08, 0.38])
+
+
+def longest_pauses():
+    """For each large design, the most time that the window's thread spends on showing it or one of its tabs."""
+    from vdfstudio.gui.app import create_application
+    from vdfstudio.gui.main_window import MainWindow
+
+    application, window = create_application(), MainWindow()
+    window.resize(*SIZE)
+    window.show()
+
+    def pause(action, argument):
+        start = time.thread_time()
+        action(argument)
+        for _ in range(2):
+            application.processEvents()
+        return time.thread_time() - start
+
+    pauses = {}
+    for design in large_designs():
+        shown, tabs = pause(window.workspace.add_design, design), window.tabs
+        pages = reversed(range(tabs.count() - len(tabs.tools)))
+        pauses[design.filter.size] = max(shown, *(pause(tabs.setCurrentIndex, index) for index in pages))
+    window.workspace.mark_saved()
+    window.close()
+    return pauses
+
+
 def run(page):
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -140,6 +186,7 @@ def run(page):
             [seconds_to_first_window(script) for script in (BARE_START, OUR_START)] for _ in range(STARTS)
         ]
         plain, idle, busy = measure_frames()
+        pauses = longest_pauses()
     bare_start, our_start = np.median(starts, axis=0)
     page.text(
         f"Median wall times at {SIZE[0]} × {SIZE[1]}, drawn in software on Qt's "
@@ -157,3 +204,5 @@ def run(page):
         ("", "VDF Studio", "Baseline", "Ratio", "Target"),
         [(*row[:3], f"{row[3]:.2f}", f"≤ {row[4]}: {page.target(row[0], row[3] <= row[4])}") for row in rows],
     )
+    page.text("The longest pause, in processor time, on selecting a large design or opening any of its plots:")
+    page.table(("Filter", "Pause"), [(size, f"{seconds:.2f} s") for size, seconds in pauses.items()])

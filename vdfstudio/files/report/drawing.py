@@ -76,7 +76,8 @@ def draw(panel: Chart | Heatmap, subject: Subject, pins: Sequence[Spot] = ()) ->
 def _drawn(panel: Chart | Heatmap, across: AxisMap, up: AxisMap, width: int, curves: list[Curve]) -> SvgPlot:
     strokes, legend = [], {}
     zero = float(1 - _share(np.zeros(()), up)) * HEIGHT
-    for curve in sorted(curves, key=lambda curve: curve.style not in AIDS):  # the filter is drawn on top
+    # The filter is drawn over the aids, and dots over both.
+    for curve in sorted(curves, key=lambda curve: (curve.style not in AIDS, curve.style == "dots")):
         classes = f"{curve.style} tone{curve.tone % TONES}"
         x, y = _share(curve.x, across) * width, (1 - _share(curve.y, up)) * HEIGHT
         strokes.append(Stroke(classes, path_data(curve.style, x, y, zero)))
