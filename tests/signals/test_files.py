@@ -297,3 +297,12 @@ def test_a_bad_cell_is_quoted_as_it_is_in_the_file(tmp_path):
     (tmp_path / "in.csv").write_text('left,right\n0.5,0.25\n0.75,"2,400.5"\n')
     with pytest.raises(InputError, match=r"line 3: '2,400\.5'"):
         apply_file(WIRE, "in.csv", "out.npy")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [("volts,time\n1.5,0\n2.5,1\n", "must come first"), ("time,volts\nticks,V\n0,1.5\n1,2.5\n", "'ticks'")],
+)
+def test_a_time_that_gives_no_rate_is_pointed_out(tmp_path, text, warning):
+    (tmp_path / "in.csv").write_text(text)
+    assert warning in apply_file(WIRE, "in.csv", "out.npy").warnings[0]

@@ -42,7 +42,8 @@ def read_csv(path: Path, progress: Progress) -> Iterator[OpenSignal]:
             spool.write(table.values.tobytes())
             frames, notes = frames + len(table.values), table.notes
             last = table.values[-1] if len(table.values) else last
-        layout = _layout(first, frames, last)
+        headings = Headings.of(first.headings)
+        layout = _layout(first, headings, frames, last)
         stored = columns if layout.time else layout.columns
 
         def blocks(size: int) -> Iterator[Array]:
@@ -50,7 +51,8 @@ def read_csv(path: Path, progress: Progress) -> Iterator[OpenSignal]:
             while data := spool.read(size * stored * first.values.itemsize):
                 yield np.frombuffer(data).reshape(-1, stored)[:, -layout.columns :]
 
-        yield OpenSignal(layout, blocks, (f"The closing text of {path.name} was left out.",) if notes else ())
+        closing = (f"The closing text of {path.name} was left out.",) if notes else ()
+        yield OpenSignal(layout, blocks, headings.warnings + closing)
 
 
 def write_csv(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list[str]:
@@ -67,8 +69,8 @@ def write_csv(path: Path, layout: SignalLayout, blocks: Iterable[Array]) -> list
     return []
 
 
-def _layout(first: NumberTable, frames: int, last_row: Array) -> SignalLayout:
-    columns, headings = first.values.shape[1], Headings.of(first.headings)
+def _layout(first: NumberTable, headings: Headings, frames: int, last_row: Array) -> SignalLayout:
+    columns = first.values.shape[1]
     if frames == 1 and not headings.names:
         return SignalLayout(columns, 1)  # one row of samples
     rows = tuple(row for row in (headings.names, headings.units) if row)

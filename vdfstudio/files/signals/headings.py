@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vdfstudio.files.text import shortened
+
 _SECONDS = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _SPELLINGS = (
     *((r"sec(ond)?s?$", "s"), (r"^min(ute)?s?$", "min"), (r"^h(ou)?rs?$", "h")),
@@ -46,6 +48,16 @@ class Headings:
         if len(self.names) < 2:
             return False
         return bool(self.seconds or _seconds_of_name(self.names[0]) or _COUNT.fullmatch(self.names[0]))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Where a time may be meant that gives no rate."""
+        if len(self.names) > 1 and _seconds_of_name(self.names[0]) and not self.seconds:
+            return (f"The time's unit, '{shortened(self.units[0])}', is not known, so it gives no rate.",)
+        late = [] if self.may_be_axis else [name for name in self.names[1:] if _seconds_of_name(name)]
+        return tuple(
+            f"The column '{name}' is taken for a channel; a time axis must come first." for name in late[:1]
+        )
 
 
 def _are_units(row: tuple[str, ...], above: tuple[str, ...]) -> bool:

@@ -13,7 +13,7 @@ from vdfstudio.signals.polyphase import PolyphaseFir
 class ResamplerKernel:
     """With their outputs interleaved, the subfilters are one FIR filter that raises the rate by their number.
 
-    For subfilters as long as a resampler's, that is faster than a `FirBank`, which copies each sample to each tap.
+    For long subfilters that is faster than a `FirBank`, which copies each sample to each tap.
     """
 
     def __init__(self, filter: PolynomialFilter, channels: int) -> None:
