@@ -62,6 +62,8 @@ SOURCES = {
     "scaled.py": "import numpy as np\nh = np.array([1, 5, 3, -1], dtype=np.float32)\nh /= h.sum()\nprint(h)",
     "comprehension.py": "raw = (1, 5, 3, -1)\ntaps = [x / 2**3 for x in raw]",
     "methods.py": "h = [0.375, 0.625]\nh.append(0.125)\nh.reverse()\nh += [-0.125]",
+    "plotted.py": f"import scipy\nh = [{LIST}]\nif plot:\n    w, h = scipy.signal.freqz(h)",
+    "applied.m": f"h = [{LIST}];\ny = conv(h, [1 2 3]);",
     "class.py": f"class A:\n    def __init__(self):\n        self.taps = numpy.asarray([{LIST}]).astype(float)",
     "pattern.sv": "localparam logic signed [15:0] H [3:0] = '{" + ", ".join(VERILOG_WORDS[::-1]) + "};",
     "keyed.sv": "localparam int N = 4;\n"
@@ -153,6 +155,7 @@ REFUSED = {
     "branches.m": ("if a\n h = [1 2];\nelse\n h = [3 4];\nend", "choose one of h, h@4"),
     "designed.m": ("f = [0 0.2 0.3 1];\nb = firpm(20, f, m);", "line 2"),
     "derived.m": ("half = [1 2];\nh = mirror(half);", "line 2"),
+    "function.vhd": ("constant half : t := (1, 2);\nconstant all_coefs : t := mirror(half);", "line 2"),
     "unknown.py": ("h = [1, 2]\nh = scipy.signal.minimum_phase(h)", "line 2"),
     "loop.py": ("h = [1, 2]\nfor n in range(2):\n    h[n] /= 3", "line 3"),
     "alias.py": ("h = np.array([1, 2])\ng = h\ng[0] = 5", "line 3"),
@@ -221,6 +224,13 @@ def test_a_macro_of_the_build_is_a_guess_until_it_is_given(read):
     guessed, told = read("a.h", text), read("a.h", text, define="ORDER=2")
     assert (rows_of(guessed), [guess.option for guess in guessed.guesses]) == ([[0.5, 0.5]], ["define"])
     assert (rows_of(told), told.guesses) == ([[0.25, 0.5, 0.25]], ())
+
+
+def test_the_order_of_an_array_whose_type_is_elsewhere_is_a_guess(read):
+    text = "constant h : taps := (0.75, 0.25);"
+    guessed, told = read("a.vhd", text), read("a.vhd", text, reverse=True)
+    assert (rows_of(guessed), [guess.option for guess in guessed.guesses]) == ([[0.75, 0.25]], ["reverse"])
+    assert (rows_of(told), told.guesses) == ([[0.25, 0.75]], ())
 
 
 def test_arrays_are_stacked_and_reversed_on_request(read):

@@ -185,6 +185,11 @@ def test_the_error_of_a_fit_to_words_is_their_rounding():
     assert worst < 4 * 0.5 / 1024
 
 
+def test_the_words_of_a_linear_interpolator_get_unit_gain():
+    design = read("\n".join(f"{100 - 10 * k} {10 * k}" for k in range(10))).design
+    assert design.transfer(0.25)[0] == pytest.approx([0.75, 0.25])
+
+
 def test_a_table_is_measured_against_tolerances_in_the_direction_of_their_delay():
     """At half a sample the gain is (9 cos(ω/2) − cos(3ω/2)) / 8, which is the worst."""
     band = {"low": 0, "high": 0.3, "ripple_db": 0.1, "delay_tolerance": 0.01}

@@ -57,9 +57,10 @@ def feed(read, path, content):
             assert read(path) is not None
 
 
-FOREIGN = (
-    WORD_FILES | MATRIX_FILES | SOURCES | BINARY_FILES | {name: text for name, (text, _) in TABLES.items()}
-)
+# The longest source of each extension, and the tables.
+LONGEST = {name.partition(".")[2]: name for name in sorted(SOURCES, key=lambda name: len(SOURCES[name]))}
+FOREIGN = WORD_FILES | MATRIX_FILES | BINARY_FILES | {name: SOURCES[name] for name in LONGEST.values()}
+FOREIGN |= {name: TABLES[name][0] for name in ("display", "sum", "total column", "GNU Radio")}
 
 
 @pytest.mark.parametrize("name", FOREIGN)

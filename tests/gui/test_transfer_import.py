@@ -61,3 +61,15 @@ def test_mistakes_are_shown_and_can_be_put_right(qtbot, open_dialog):
     assert "3 taps" in dialog.headline.text()
     field(dialog, "scale").setText("much")
     wait_for_message(qtbot, dialog, "Scale: ")
+
+
+def test_a_guess_names_its_field_and_becomes_a_note_once_accepted(qtbot, open_dialog, workspace):
+    dialog = open_dialog(
+        text="#ifdef WIDE\nfloat h[] = {0.25, 0.5, 0.25};\n#else\nfloat h[] = {0.5, 0.5};\n#endif"
+    )
+    wait_for_reading(qtbot, dialog)
+    assert "taken as undefined. “Macros” settles it." in dialog.guesses.text()
+    assert field(dialog, "define").isVisible()
+    dialog.accept()
+    assert not workspace.design.warnings
+    assert "taken as undefined" in workspace.design.notes[-1]

@@ -154,6 +154,10 @@ def scale_of(
     should_be_one = has_bands or fit_delay(written, variables).is_delay
     if not 0.5 < gain < 1e30 or (gain < MIN_WORD_GAIN and not should_be_one and written.has_gain):
         return 1.0
+    return unit_scale(gain) if should_be_one and written.has_gain else 2.0 ** -round(math.log2(gain))
+
+
+def unit_scale(gain: float) -> float:
+    """What brings this gain to 1: a shift, where one comes near enough."""
     shift = 2.0 ** -round(math.log2(gain))
-    is_odd_gain = should_be_one and written.has_gain and abs(gain * shift - 1) > SHIFT_TOLERANCE
-    return 1 / gain if is_odd_gain else shift
+    return shift if abs(gain * shift - 1) <= SHIFT_TOLERANCE else 1 / gain

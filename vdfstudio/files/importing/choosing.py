@@ -139,6 +139,7 @@ def _likeliest(reading: Reading) -> tuple[str, list[str]]:
         for name in found
         for part in sources[name] & {*found}
         if _size(reading, part) < _size(reading, name)
+        and (names.names_a_whole(name) or not names.is_usual(part))
     }
     steps = frozenset().union(*sources.values())
     wholes = _with_series(reading, [name for name in found if name not in parts])

@@ -15,7 +15,7 @@ from vdfstudio.core.outcome import Remarks
 from vdfstudio.core.spec import Spec
 from vdfstudio.core.units import decibel_text
 from vdfstudio.files.importing import kinds
-from vdfstudio.files.importing.candidates import Interpretation, candidates, scale_of, steady_gain
+from vdfstudio.files.importing.candidates import Interpretation, candidates, scale_of, steady_gain, unit_scale
 from vdfstudio.files.importing.choosing import choices, chosen_block
 from vdfstudio.files.importing.discretising import adopted, scaled
 from vdfstudio.files.importing.imported import Imported
@@ -50,7 +50,7 @@ def interpret_foreign(reading: Reading, name: str, spec: Spec | None, options: I
         imported = _as_phases(table, block, spec, options)
     design = imported.design
     notes = (*reading.notes, *block.notes, *design.notes)
-    guesses = [*block.guesses, *imported.guesses]
+    guesses = [guess for guess in (*block.guesses, *imported.guesses) if not _is_settled(guess, options)]
     if "gain" in reading.arrays and array != "gain" and options.scale is None:
         guesses.append(Guess("The file's own gain was not applied.", "scale"))
     named = design.spec.replace(name=options.name or design.spec.name or name)
@@ -64,6 +64,11 @@ def interpret_foreign(reading: Reading, name: str, spec: Spec | None, options: I
     is_open = options.array is not None or any(guess.option == "array" for guess in guesses)
     arrays = choices(reading, array) if is_open else tuple(reading.candidates)
     return Imported(design, chosen, arrays, guesses=tuple(guesses))
+
+
+def _is_settled(guess: Guess, options: ImportOptions) -> bool:
+    """A reader may guess without knowing that the user has spoken."""
+    return guess.option in ("reverse", "scale") and guess.option in options.model_dump(exclude_defaults=True)
 
 
 def _is_sized_for(block: NumberBlock, spec: Spec | None) -> bool:
@@ -117,6 +122,9 @@ def _as_phases(table: PhaseTable, block: NumberBlock, spec: Spec | None, options
     matrix, error = fit_phases(rows, np.interp(positions, (0, 1), ends), getattr(spec, "subfilters", None))
     written = convention.filter(list(matrix), spec)
     scale = scale_of(block, convention, written, ends, spec, options)
+    is_stated = options.scale is not None or block.fraction_bits is not None
+    if block.is_integer and not is_stated and (gain := abs(rows.sum(axis=1).mean())) * scale > 0.5:
+        scale = unit_scale(gain)
     filter = scaled(written, scale)
     closeness = "exactly" if error < EXACT_FIT else f"with an error of {decibel_text(error)}"
     text = (

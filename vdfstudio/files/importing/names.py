@@ -8,6 +8,9 @@ from collections.abc import Iterable
 
 _USUAL = {"coefficients", "coeffs", "coefs", "coeff", "coef", "taps", "h", "b", "c", "num", "numerator"}
 _TELLING = re.compile(r"(?i)coef|tap|fir(?!st)|filt|kernel|weight|farrow|lpf|hpf|bpf|interp|(?:^|_)h(?:_|$)")
+_WHOLE = re.compile(
+    r"(?i)^(?!.*(?:num|len|size|count|sum|idx|^n))(?:.*(?:coef|taps|kernel|full|sym)|h_?\w{0,4}$)"
+)
 _SECTIONS = re.compile(r"(?i)(?<![a-z])sos|biquad|iir")
 # The word that marks each of a pair, the other words of whose names are the same.
 _RECURSIVE_PAIRS = (("b", "a"), ("num", "den"), ("numerator", "denominator"), ("feedforward", "feedback"))
@@ -20,6 +23,11 @@ def is_usual(name: str) -> bool:
 
 def suggests_taps(name: str) -> bool:
     return is_usual(name) or _TELLING.search(name) is not None
+
+
+def names_a_whole(name: str) -> bool:
+    """Whether an array that is made from another is, by its name, the filter rather than a use of it."""
+    return is_usual(name) or _WHOLE.search(name) is not None
 
 
 def names_sections(name: str) -> bool:

@@ -15,7 +15,7 @@ from itertools import count, product
 import numpy as np
 
 from vdfstudio.core.errors import InputError
-from vdfstudio.files.importing.names import is_usual
+from vdfstudio.files.importing.names import is_usual, names_a_whole
 from vdfstudio.files.importing.reading import Guess
 from vdfstudio.files.importing.source.declared import Declared
 from vdfstudio.files.importing.source.values import Datum, check_size, joined
@@ -27,6 +27,7 @@ MAX_COMPUTED_VALUES = 20_000_000  # in a whole file: about a second of arithmeti
 MISFITS = (ValueError, TypeError, IndexError, KeyError, ArithmeticError)
 # Calls whose result is no list of taps, though it is often named h.
 _NOT_TAPS = re.compile(r"\b(?:freqz|fft|l?filter|figure|\w*plot|stem|fvtool|gc[af]|dfilt|dsp|fdesign)\b")
+_RESPONSE = re.compile(r"\b(?:freqz|fft)\b")
 _LIST_OF_NUMBERS = re.compile(r"[\[{][^\]}]{0,200}?[0-9.][\w.]{0,40}[)\s]{0,9}[,; ]\s{0,9}[-+(]?[0-9.]")
 # Names of routines that rewrite the array that they are given.
 CHANGES_ITS_ARGUMENT = re.compile(
@@ -78,6 +79,8 @@ class Variable:
 
 def assembled(cells: dict[Index, Datum], ranges: Sequence[range | None], default: Datum | None) -> Datum:
     """The array with these elements, lowest index first."""
+    if len(set(map(len, cells))) > 1:
+        raise InputError("is assigned both by rows and by elements; use one of the two")
     axes = [range(min(axis), max(axis) + 1) for axis in zip(*cells, strict=True)]
     for number, declared in enumerate(ranges[: len(axes)]):
         if declared and (axes[number][0] not in declared or axes[number][-1] not in declared):
@@ -156,6 +159,8 @@ class Scope:
         new.is_listed = self._may_be_taps(name, new, statement)
         if old is None or (old.content is None and not old.cells):
             self.variables[name] = new
+        elif old.is_listed and isinstance(content, InputError) and _RESPONSE.search(statement.text):
+            self.replaced[f"{name}@{old.line}"], self.variables[name] = old, new
         elif name in statement.names and not is_new:
             self.variables[name] = replace(new, is_listed=old.is_listed or new.is_listed, block=old.block)
             if self._is_conditional(old):
@@ -264,11 +269,13 @@ class Scope:
             variable.guesses = tuple(dict.fromkeys((*source.guesses, *variable.guesses)))
 
     def _may_be_taps(self, name: str, variable: Variable, statement: Statement) -> bool:
+        is_derived = any(self.variables[one].is_listed for one in variable.sources & self.variables.keys())
         if isinstance(variable.content, Datum):
-            is_derived = any(self.variables[source].is_listed for source in variable.sources)
             data = variable.content.data
             return data.size > 1 and bool(data.any()) and (self.has_list or is_derived or is_usual(name))
         if _NOT_TAPS.search(statement.text):
             return False
+        if is_derived and names_a_whole(name) and (variable.declared.ranges or variable.declared == Declared()):
+            return True
         is_array = bool(variable.declared.ranges) or re.search(r"[\[{(]", statement.text) is not None
         return self.has_list or (is_array and is_usual(name)) or bool(_LIST_OF_NUMBERS.search(statement.text))

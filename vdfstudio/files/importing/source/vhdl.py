@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from vdfstudio.core.errors import InputError
+from vdfstudio.files.importing.reading import Guess
 from vdfstudio.files.importing.source.declared import Declared, Sign
 from vdfstudio.files.importing.source.expressions import UNARY, Expression, as_word, statement_of
 from vdfstudio.files.importing.source.functions import SHARED, Function, to_fixed
@@ -214,10 +215,18 @@ class VhdlReader:
         declared, right = self._type(lexemes[colon + 1 : sign]), lexemes[sign + 1 :]
         for name in (one.text for one in lexemes[:colon] if one.kind == "name" and one.text not in _DECLARING):
             if right:
-                compute = partial(self._value, right, declared.ranges)
+                compute = partial(self._initial_value, right, declared)
                 self._scope.assign(name, statement_of(lexemes, right), compute, declared)
             else:
                 self._scope.declare(name, declared, lexemes[0].line)
+
+    def _initial_value(self, lexemes: Lexemes, declared: Declared) -> Datum:
+        value = self._value(lexemes, declared.ranges)
+        is_positional = value.data.size > 1 and all(one.text != "=>" for one in lexemes)
+        if is_positional and declared == Declared() and not np.array_equal(value.data, value.data[::-1]):
+            text = "The array's type is not in this file; its indices were taken to rise from the left."
+            self._scope.guesses.append(Guess(text, "reverse"))
+        return value
 
     def _assignment(self, lexemes: Lexemes) -> None:
         sign = find(lexemes, "<=", ":=", "return")
