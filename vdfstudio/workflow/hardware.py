@@ -22,6 +22,7 @@ from vdfstudio.hardware.conversion.building import build_conversion_core
 from vdfstudio.hardware.conversion.core import AnyCore, ConversionCore
 from vdfstudio.hardware.conversion.export import conversion_c_files, conversion_rtl_files
 from vdfstudio.hardware.core import Core
+from vdfstudio.hardware.estimates import estimated_area
 from vdfstudio.hardware.simulators import SIMULATORS, Verdict, run_benches
 from vdfstudio.workflow.code_header import about_core, about_design
 from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
@@ -132,6 +133,11 @@ def core_facts(core: AnyCore, step: TuneStep | None = None) -> tuple[Fact, ...]:
                 ("ROM", core.inventory.rom_bits, "Coefficients, and the program of a folded core."),
             )
             if bits
+        ),
+        Fact(
+            "Size (estimated)",
+            str(estimated_area(core.rtl)),
+            "On a Lattice ECP5; synthesize gives real counts.",
         ),
         Fact("Latency", f"{core.latency} clock{'s' * (core.latency > 1)}", "From a valid input to its output."),
         Fact("SNR", snr, "The bit-true model against the discrete filter, on full-scale white noise."),

@@ -30,13 +30,14 @@ def deal(slots: Sequence[Slot], lanes: int, period: int, reserve: int) -> list[S
     deals = [_completed([], slots, lanes, period, reserve)]
     for length, per_lane in _block_sizes(len(pairs), len(rows), period) if min(lanes, len(rows)) > 1 else ():
         blocks = [sorted(pairs[first : first + length]) for first in range(0, len(pairs), length)]
-        chosen, rest = [], set(slots)
+        chosen: list[list[Slot]] = []
+        left = len(slots)
         for work in sorted(_block_lanes([*rows.values()], blocks, per_lane), key=_count_terms, reverse=True):
-            left = rest.difference(work)
-            if len(left) + reserve <= (lanes - len(chosen) - 1) * period:
+            if left - _count_terms(work) + reserve <= (lanes - len(chosen) - 1) * period:
                 chosen.append(work)
-                rest = left
-        deals.append(_completed(chosen, [slot for slot in slots if slot in rest], lanes, period, reserve))
+                left -= _count_terms(work)
+        dealt = {slot for work in chosen for slot in work}
+        deals.append(_completed(chosen, [slot for slot in slots if slot not in dealt], lanes, period, reserve))
     return min(deals, key=_cost)
 
 

@@ -63,7 +63,7 @@ class History(ABC):
         self._ports: dict[Port, Value] = {}
 
     def read(self, name: str, port: Port, program: Program) -> Value:
-        """Lanes that read the same taps at the same steps share one port, which the first one's program runs."""
+        """Lanes that read the same taps at the same steps share a port, run by the first one's program."""
         if port not in self._ports:
             self._ports[port] = self._new_port(name, port, program)
         return self._ports[port]

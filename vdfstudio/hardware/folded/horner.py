@@ -22,7 +22,7 @@ class Round(NamedTuple):
 
 
 class Horner(NamedTuple):
-    """`clocks` is the length of a round: 2 with a product register, 1 without, and 0 with no register at all.
+    """`clocks` is the length of a round: one for the total's register, and one for each after the multiplier.
 
     With a `lender`, the rounds use the free clocks of its one multiplier.
     """
@@ -67,7 +67,8 @@ class Horner(NamedTuple):
             product = self.lender.build(Loan(strobe, operand, variable))
             module.section("Horner's rule: the sum")
         else:
-            product = (module.register if latency else module.wire)(f"{name}_product", operand * variable)
+            product = module.delayed(f"{name}_product", operand * variable, latency)
+            product = module.named(f"{name}_product", product)
         rows = {item.clock + latency: self._row(item, total) for item in rounds}
         value, row = product.fit(total.shape, self.variable_exponent), timeline.choose(f"{name}_row", rows)
         value = value if isinstance(row, Constant) else value + row

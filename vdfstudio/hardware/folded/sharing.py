@@ -9,6 +9,7 @@ from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.hardware.folded.arithmetic import Plan, RowPlan, StagePlan
 from vdfstudio.hardware.folded.dealing import deal
 from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Slot, Slots
+from vdfstudio.hardware.parallel.pipeline import DSP_REGISTERS
 from vdfstudio.hardware.terms import Tap, Term
 
 # Steps from a stage's last term to the first that can read its result: the read, the multiplier, the
@@ -41,13 +42,14 @@ class Sharing(NamedTuple):
 def candidates(plan: Plan, spec: HardwareSpec) -> Iterator[list[Sharing]]:
     """Lists of sharings, the faster logic first within each. A later list is for when none before keeps up."""
     is_deep = spec.pipeline in ("full", "dsp")
-    usual = [Sharing(is_serial=True, lends=True), Sharing(lends=True), Sharing()]
+    own = Sharing(horner_clocks=1 + DSP_REGISTERS) if spec.pipeline == "dsp" else Sharing()
+    usual = [Sharing(is_serial=True, lends=True), Sharing(lends=True), own]
     if not plan.stages or not plan.stages[-1].stage.is_recursive:
         yield usual if is_deep else [*usual, Sharing(horner_clocks=1)]
         return
     # Feedback must be back in time for the channel's next sample. More lanes or fewer registers hasten it.
     extras = range(len(plan.stages[-1].rows))
-    usual += [Sharing(extra_lanes=extra) for extra in extras[1:]]
+    usual += [Sharing(extra_lanes=extra) for extra in extras]
     hurried = [
         Sharing(False, False, 1, extra, has_registers) for has_registers in (True, False) for extra in extras
     ]
