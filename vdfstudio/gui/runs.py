@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 from vdfstudio.core.progress import ProgressEvent
 from vdfstudio.gui.entry import Entry, Need
@@ -12,8 +13,9 @@ from vdfstudio.gui.workers import Worker
 KEEP_SECONDS = 5.0  # a long run that is younger, and has found nothing, costs little to begin again
 
 
+@lru_cache(maxsize=8)
 def is_quick(entry: Entry, need: Need) -> bool:
-    """Whether the work takes about a second at most."""
+    """Whether the work takes about a second at most. Cached, since the estimate takes some milliseconds."""
     if entry.spec is None:
         return False
     if need is Need.QUANTIZATION:
@@ -38,7 +40,7 @@ class Run:
     def seconds(self) -> float:
         return time.monotonic() - self.started
 
-    @property
+    @cached_property
     def is_long(self) -> bool:
         return not is_quick(self.entry, self.need)
 
