@@ -32,6 +32,8 @@ SOURCES = {
     "braces.cpp": f"namespace a {{ constexpr std::array<double, 4> h{{{{{LIST}}}}}; }}",
     "vector.cpp": f"const std::vector<float> h({{{LIST}}});",
     "casts.cpp": "const auto h = std::array{static_cast<float>(1) / 8, float(5) / 8, (double)3 / 8, -0x1p-3};",
+    "points.c": "double h[] = {1./8, 5.*0.125, 3/8., -.125};",
+    "points.m": "h = 1./[8 1.6 8 -8].*[1 1 3 1];",
     "designated.c": "float h[4] = {[3] = -0.125, [0] = 0.125, 0.625, 0.375};",
     "member.c": f"struct fir f = {{.length = 4, .taps = {{{LIST}}}}};",
     "elements.c": "float h[4];\n"
@@ -144,6 +146,7 @@ REFUSED = {
     "complex.cpp": ("std::vector<std::complex<float>> h = {{1, 2}, {3, 4}};", "complex"),
     "complex.m": ("h = [1+2i, 3];", "complex"),
     "complex.py": ("h = [1, 2j]", "complex"),
+    "pairs.h": ("float h[3][2] = {{0, -1}, {2, 0}, {0, 1}}; // re, im", "complex"),
     "parts.h": ("float h_re[] = {1, 2}; float h_im[] = {3, 4};", "complex"),
     "pair.h": ("float bCoeffs[] = {1, 2}; float aCoeffs[] = {1, 0.5};", "recursive"),
     "biquad.c": ("float biquad[5] = {0.2, 0.4, 0.2, 0.3, -0.1};", "recursive"),

@@ -56,6 +56,7 @@ def mat_file(name, matrix):
 TABLES = {
     "time": ("time (s);gain\n0;0,1\n2,083e-5;0,6\n4,167e-5;0,4\n6,25e-5;-0,1", [TAPS]),
     "unnamed axis": ("-1.5 0.1\n-0.5 0.6\n0.5 0.4\n1.5 -0.1", [TAPS]),
+    "short axis": ("-1, 0.25\n0, 0.5\n1, 0.25", [[0.25, 0.5, 0.25]]),
     "falling index": ("tap,h\n3,-0.1\n2,0.4\n1,0.6\n0,0.1", [TAPS]),
     "index and time": ("n,t,h\n0,0,0.1\n1,0.5,0.6\n2,1.0,0.4\n3,1.5,-0.1", [TAPS]),
     "axis row": ("n,-1,0,1,2\nh,0.1,0.6,0.4,-0.1", [TAPS]),

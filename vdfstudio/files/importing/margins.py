@@ -101,7 +101,7 @@ def _axis_step(rows: Rows, column: int, name: str | None) -> float:
         return 0.0
     is_named = name is not None and (not name or _AXIS.fullmatch(name) is not None)
     has_reals = any("." in token.text for row in rows for token in row)
-    is_counting = values[0] in (0, 1) and (np.diff(values) == 1).all()
+    is_counting = (values[0] in (0, 1) or len(rows[0]) == 2) and (np.diff(values) == 1).all()
     fewest = 2 if is_named else MIN_UNNAMED_AXIS - (is_counting and (has_reals or name is not None))
     if len(values) < fewest + (not is_named and not has_reals and not is_counting):
         return 0.0

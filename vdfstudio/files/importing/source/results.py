@@ -24,6 +24,7 @@ from vdfstudio.fixedpoint.formats import MAX_WORD_BITS
 NEAR_LINES = 6  # how far above an array its comment may start
 MAX_GUESSES = 3
 _TAP_NAME = re.compile(r"(?i)(?:\w*_)?(?:[abcghkw]|c[of]+)_?#(?:_?#)?(?:_\w+)?")
+_COMPLEX_COMMENT = re.compile(r"(?i)\bcomplex\b|\bre(?:al)?\W{1,3}im(?:ag\w*)?\b|\bI ?[/,] ?Q\b")
 _FRACTION_NAME = re.compile(r"(?i)(?:\w*(?:coef|tap)\w*_frac\w*|frac(?:tion(?:al)?)?_?bits)")
 
 
@@ -45,6 +46,8 @@ def reading_of(scope: Scope, text: str, language: str, notation: Notation, guess
             block = with_stated_format(
                 block, "\n".join([*near, *re.findall(r"(?<=_)Q[0-9]+$", name.upper())]), everywhere
             )
+            if len(block.rows[0]) == 2 and _COMPLEX_COMMENT.search(" ".join(near)):
+                block = replace(block, header=("re", "im"))
             arrays[name] = replace(block, guesses=(*guesses[:MAX_GUESSES], *block.guesses))
         except InputError as error:
             arrays[name] = InputError(error.problem, error.key or f"line {variable.line}")

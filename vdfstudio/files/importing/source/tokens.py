@@ -14,9 +14,7 @@ OPENERS, CLOSERS = ("(", "[", "{", "'{"), (")", "]", "}")
 
 _C_COMMENT = r"//.*|/\*[\s\S]*?(?:\*/|\Z)"
 _STRING = r'"(?:\\.|[^"\\\n])*+"'
-_NUMBER = (
-    r"0[xX][\w.]*?[pP][-+]\w+|0[xX]\w+|(?:[0-9][0-9_]*+(?:\.(?![*/^'.]))?|\.(?=[0-9]))(?:[eEdD][-+][0-9]|\w)*+"
-)
+_NUMBER = r"0[xX][\w.]*?[pP][-+]\w+|0[xX]\w+|(?:[0-9][0-9_]*+(?:\.(?!\.))?|\.(?=[0-9]))(?:[eEdD][-+][0-9]|\w)*+"
 _NAME = r"[^\W\d]\w*"
 _COMPARISONS = r"<=|>=|==|!=|&&|\|\|"
 _LEXICONS = {
@@ -48,7 +46,7 @@ _LEXICONS = {
         "comment": r"(?m:[%\#]\{[ \t]*$[\s\S]*?(?:^[ \t]*[%\#]\}|\Z))|(?:[%\#]|//).*|\.\.\..*\n?",
         "newline": r"\n",
         "string": rf"{_STRING}|(?<![\w)\]}}.'])'[^'\n]*'",
-        "number": _NUMBER,
+        "number": rf"[0-9]++(?=\.[*/^'])|{_NUMBER}",  # in 1./x the point belongs to the operator
         "name": rf"{_NAME}(?:\.{_NAME})*+",
         "symbol": rf"\.?[-+*/^]=|\.[*/^']|~=|{_COMPARISONS}",
     },
