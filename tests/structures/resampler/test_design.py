@@ -96,17 +96,18 @@ def test_too_few_taps_give_the_best_that_they_reach():
     assert f"{miss.value.best.metrics['stopband_attenuation_db']:.2f} dB" in str(miss.value)
 
 
-@pytest.mark.parametrize("prune", [False, True])
-def test_stop_keeps_the_best_so_far(prune):
+@pytest.mark.parametrize("stage", ["Trying", "Levelling", "Pruning"])
+def test_stop_keeps_the_best_so_far(stage):
     partials = []
 
     def listen(event):
-        if event.partial is not None and (not prune or "Pruning" in event.message):
+        if event.partial is not None and stage in event.message:
             partials.append(event.partial)
 
-    result = design(small_spec(prune=prune), progress=Progress(listen, lambda: bool(partials)))
+    result = design(small_spec(prune=True), progress=Progress(listen, lambda: bool(partials)))
     assert result.filter == partials[0].filter
-    assert result.meets_spec
+    assert_measured_truly(result)
+    assert result.meets_spec or stage == "Trying"  # a size on trial has not yet shown that it will do
     assert "Stopped early" in result.notes[-1]
 
 
