@@ -1,4 +1,4 @@
-"""Full-precision Farrow design: speed beside a plain cvxpy script, the papers' figures, tolerances and segments."""
+"""Full-precision Farrow design: speed beside plain cvxpy, the papers' figures, tolerances and segments."""
 
 import tracemalloc
 from functools import partial
@@ -117,7 +117,7 @@ def long_fir(page):
     spec = make_spec({"structure": "farrow", "taps": 2048, "subfilters": 1, "band": bands})
     seconds, result = cpu_seconds(partial(design, spec))
     page.text(
-        f"A minimax low-pass with a transition of 0.005 reaches {result.metrics['stopband_attenuation_db']:.1f} dB "
+        f"A minimax low-pass with a gap of 0.005 reaches {result.metrics['stopband_attenuation_db']:.1f} dB "
         f"in {seconds:.1f} s, which is {ratio(seconds)} of the baseline."
     )
 

@@ -31,7 +31,8 @@ class Front(NamedTuple):
     def of(cls, layout: Layout) -> Front:
         columns = np.c_[layout.columns, np.full(layout.blocks, layout.unknowns)]
         if layout.blocks == 1:
-            return cls(*np.zeros((3, 0), int), columns)
+            none = np.zeros(0, int)
+            return cls(none, none, none, columns)
         _, handed, taken = np.intersect1d(columns[0], columns[1], return_indices=True)
         return cls(taken, handed, np.setdiff1d(np.arange(layout.width + 1), handed), columns)
 

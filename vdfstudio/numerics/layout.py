@@ -27,8 +27,8 @@ class Layout:
     @classmethod
     def dense(cls, unknowns: int, real: int | None = None, imaginary: int | None = None) -> Layout:
         """One block. A part whose count is left out takes every unknown."""
-        counts = (unknowns if count is None else count for count in (real, imaginary))
-        return cls(np.arange(unknowns)[None], *counts)
+        real, imaginary = (unknowns if count is None else count for count in (real, imaginary))
+        return cls(np.arange(unknowns)[None], real, imaginary)
 
     @classmethod
     def chain(cls, blocks: int, parts: Sequence[tuple[int, int]], gram: Array | None = None) -> Layout:

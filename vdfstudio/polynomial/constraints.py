@@ -47,14 +47,17 @@ class Constraints:
         measure: Array | int = MODULUS,
         ideal: Array | complex = 0j,
     ) -> Constraints:
-        labels = (np.full(len(offset), label) for label in (is_gain, block, measure, ideal))
+        count = len(offset)
         return cls(
             real_rows,
             imaginary_rows,
             offset + 0j,
-            *labels,
-            np.zeros((len(offset), 3)),
-            np.zeros(len(offset), int),
+            is_gain=np.full(count, is_gain),
+            block=np.full(count, block),
+            measure=np.full(count, measure),
+            ideal=np.full(count, ideal),
+            multipliers=np.zeros((count, 3)),
+            label=np.zeros(count, int),
         )
 
     @classmethod

@@ -21,7 +21,7 @@ from vdfstudio.structures.farrow.design.fit import FarrowFit, goal_of
 from vdfstudio.structures.farrow.design.lagrange import exact_subfilters, lagrange_series
 from vdfstudio.structures.farrow.design.obstacles import worst_obstacle
 from vdfstudio.structures.farrow.design.powers import stored_filter
-from vdfstudio.structures.farrow.design.pruned import prune_farrow
+from vdfstudio.structures.farrow.design.pruned import check_pruned_size, prune_farrow
 from vdfstudio.structures.farrow.design.segment_offer import segment_offer
 from vdfstudio.structures.farrow.design.size_limits import check_size
 from vdfstudio.structures.farrow.design.sizing import FarrowSizes
@@ -53,6 +53,7 @@ def design_farrow(spec: FarrowSpec, progress: Progress) -> Outcome[FarrowFilter]
     if not spec.band:
         raise InputError("is missing; add a [[band]] table with low and high", "band")
     check_size(spec)
+    check_pruned_size(spec)
     outcome = _interpolate(spec, progress) if spec.criterion == "lagrange" else _optimize(spec, progress)
     _check_limits(spec, outcome)
     return outcome

@@ -97,7 +97,8 @@ def _fixed_at(spec: FarrowSpec, position: float) -> FarrowSpec:
 
 def _fewest_subfilters(spec: FarrowSpec, limit: float) -> int:
     """With fewer, no number of taps is enough. Where no count is, the search has to find the nearest miss."""
-    counts = range(min(spec.segments, 2), MAX_SUBFILTERS + 1)
+    possible = range(min(spec.segments, 2), MAX_SUBFILTERS + 1)
+    counts = [count for count in possible if max_taps(spec, count) >= (spec.taps or 1)]
     return (
         least_passing(lambda count: degree_bound(spec, 1, count, limit) <= limit, counts, counts[0])
         or counts[0]
