@@ -32,6 +32,7 @@ MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them,
 # the best on every spec tried, and another frame gained more than three times the patience did.
 FRAME_GROWTH = ((0.15, 1), (0.4, 2), (0.0, 0))
 FRAME_WORK = 300  # over the non-zero coefficients: how many of those pairs are tried, the first at least
+MAX_FOR_A_PAIR = 600  # past this a trial takes seconds, and the first frame that gains anything has to do
 LOSING_PARITY = 1.05  # times the best count: a parity that ends above this is not tried again
 SEARCH_SHARE = 0.9  # of the progress bar
 
@@ -73,6 +74,10 @@ def check_prunable(coefficients: int) -> None:
         )
 
 
+def _affordable_frames(nonzero: int) -> int:
+    return 1 if nonzero > MAX_FOR_A_PAIR else 2 * max(FRAME_WORK // max(nonzero, 1), 1)
+
+
 class _Pruning(Generic[PolynomialT]):
     def __init__(self, task: PruningTask[PolynomialT], full: PolynomialT, progress: Progress) -> None:
         self._task, self._sizes, self._full, self._progress = task, task.sizes, full, progress
@@ -84,7 +89,7 @@ class _Pruning(Generic[PolynomialT]):
         frames, losing = self._frames(), set()
         leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT]] | None = None
         for done, size in enumerate(frames):
-            if done >= 2 and (done // 2 + 1) * self._nonzero(self._best) > FRAME_WORK:
+            if leader and done >= _affordable_frames(self._nonzero(self._best)):
                 break
             if size.length % 2 in losing or (search := self._search(size)) is None:
                 continue

@@ -36,6 +36,7 @@ LEAST_WORTH_DB = 0.25  # of a coefficient near the end of a search: sets how man
 MOVES, MOVE_WORK = (4, 30), 1e7
 # Misses at one count that end a search. A trial's work grows as the cube of the coefficients.
 PATIENCE, PATIENCE_WORK = (2, 24), 1e8
+TRIAL_WORK, FEWEST_TRIALS = 6e9, 7  # likewise for all the trials in a frame; it binds from about 400 up
 COMPACTING_SHARE = 0.25  # of the patience, for each step in from an edge of the frame
 # Swaps at one count recover a few per cent of the peak. What a miss costs, as the nearest one is wide or close.
 HOPELESS, HOPELESS_COST = 1.06, 4.0
@@ -71,7 +72,8 @@ class PatternSearch(Generic[PolynomialT]):
     def descend(self, rival: int) -> Iterator[Trial[PolynomialT]]:
         """Ever sparser patterns, until the misses at one count end it: the sooner, the further from `rival`."""
         start = self._eliminated(self._everywhere, (FIRST_RMS * self._whole.limit) ** 2, is_relative=False)
-        most, count, misses, nearest = self.frame.places, np.count_nonzero(start), 0.0, math.inf
+        most, count = self.frame.places, int(np.count_nonzero(start))
+        misses, nearest, retreat = 0.0, math.inf, 0
         while (
             misses < self._patience(count)
             and (kept := self._proposal(start, count, self._everywhere)) is not None
@@ -80,11 +82,11 @@ class PatternSearch(Generic[PolynomialT]):
             if trial is not None:
                 yield trial
                 start = self._eliminated(kept, peak**-STRIDE, is_relative=True)
-                most, misses, nearest = count - 1, 0, math.inf
+                most, misses, nearest, retreat = count - 1, 0, math.inf, 0
                 count = min(np.count_nonzero(start), most)
             elif count < most:
-                wanted = math.ceil(decibels(min(peak, 1e9)) / LEAST_WORTH_DB)
-                start, count = kept, min(count + max(wanted, 1), (count + most + 1) // 2)
+                retreat = max(math.ceil(decibels(min(peak, 1e9)) / LEAST_WORTH_DB), 2 * retreat, 1)
+                start, count = kept, min(count + retreat, (count + most + 1) // 2)
             else:
                 if peak < nearest:
                     start, nearest = kept, peak
@@ -111,7 +113,8 @@ class PatternSearch(Generic[PolynomialT]):
 
     def _proposal(self, start: Array, count: int, allowed: Array) -> Array | None:
         self._progress.check()
-        if not count or not allowed.any():
+        is_spent = len(self._tried) >= max(TRIAL_WORK / max(count * self.frame.segments, 1) ** 3, FEWEST_TRIALS)
+        if is_spent or not count or not allowed.any():
             return None
         tableau = self._surrogate.tableau(start)
         tableau.resize(count, allowed)
