@@ -46,5 +46,5 @@ def test_a_discrete_miss_says_what_to_raise():
 def test_suggested_rules_meet_the_limit(spec):
     ideal = design(spec)
     rules = suggested_rules(ideal.structure, ideal)
-    assert rules["minimize"] == "terms"
+    assert rules["minimize"] == "adders"
     assert design(ideal.spec.replace(discrete=rules | {"effort": "quick"})).meets_spec

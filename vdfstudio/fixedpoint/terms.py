@@ -76,7 +76,7 @@ def digit_count(integer: int) -> int:
 
 
 def csd_digits(integer: int, rng: Random | None = None) -> list[tuple[int, int]]:
-    """The shift and sign of each canonical signed digit, lowest first (Reitwiesner, 1960).
+    """The shift and sign of each canonical signed digit, lowest first.
 
     With `rng`, any equally short form: 3 is 4 − 1 and also 2 + 1.
     """

@@ -1,7 +1,7 @@
 """A constant matrix times a vector of taps, exactly: pre-adders, then shared adders or `*`, then trees.
 
 Taps whose constants differ only in sign are folded as in a linear-phase FIR filter: c·a ± c·b = c·(a ± b).
-Each row's terms are then summed two shallowest first, which is combinatorial merging (Golumbic, 1976): terms
+Each row's terms are then summed two shallowest first, as in building a Huffman tree: terms
 that are ready after dₖ adders give the least depth possible, ⌈log₂ Σₖ 2^dₖ⌉.
 """
 

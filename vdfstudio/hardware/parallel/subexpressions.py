@@ -1,10 +1,10 @@
 """Common-subexpression elimination for the constant matrix multiplication y = C·x.
 
-The method is Hartley's (1996), over all rows and columns at once as in Boullis and Tisserand (2005). In signed
+The method is greedy elimination of two-term subexpressions, over all rows and columns at once. In signed
 digits each row is yᵢ = Σ ±2ˢ·xⱼ, and costs one adder less than it has digits. The pattern xⱼ ± 2ᵈ·xₖ that
 recurs most, n times, becomes one adder and a new variable, which saves n − 1 adders. This repeats until none
 recurs. Restarts vary the ties and the minimal form of each constant. Rows that are alike are also tried as
-yᵢ = ±2ˢ·yₖ + (Cᵢ ∓ 2ˢ·Cₖ)·x, along a minimum spanning tree (Gustafsson, Ohlsson and Wanhammar, 2004).
+yᵢ = ±2ˢ·yₖ + (Cᵢ ∓ 2ˢ·Cₖ)·x, along a minimum spanning tree.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Limits as a logarithmic barrier (Fiacco and McCormick, 1968).
+"""Limits as a logarithmic barrier.
 
 Newton's method minimises error(h) − w·Σᵢ log(level² − |eᵢ(h)|²). The minimum backs the surrogate's centre off
 the limits, and the Hessian there stiffens it towards them.

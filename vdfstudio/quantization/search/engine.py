@@ -1,4 +1,4 @@
-"""Large-neighbourhood search (Shaw, 1998) over an elite pool, for any filter structure.
+"""Large-neighbourhood search over an elite pool, for any filter structure.
 
 It minimises an error E(g·k) over discrete values k and a gain g, with terms(k) within a budget; or the terms,
 with E within a limit. Each round builds a quadratic surrogate of E, minimises it plus λ·terms(k) by the

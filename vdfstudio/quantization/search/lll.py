@@ -1,4 +1,4 @@
-"""LLL reduction of a lattice basis (Lenstra, Lenstra and Lovász, 1982), in its odd-even parallel form.
+"""Lenstra-Lenstra-Lovász (LLL) reduction of a lattice basis, in its odd-even parallel form.
 
 With the basis in triangular form R, columns k and k + 1 are swapped while R²ₖ,ₖ₊₁ + R²ₖ₊₁,ₖ₊₁ < δ·R²ₖₖ, after
 size reduction has made |Rₖ,ₖ₊₁| ≤ |Rₖₖ|/2. All swaps of one parity are independent, and are made at once.

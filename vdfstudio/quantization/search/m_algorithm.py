@@ -6,7 +6,6 @@ It minimises (h − c)ᵀA(h − c) + λ·terms(k) over h = g·k, with each kⱼ
 
 where mⱼ is the best real hⱼ given the values before it, and vⱼ its conditional variance. So values are fixed
 one at a time, a partial sum is the least that a node can still reach, and each level keeps its M best nodes.
-Sources: Anderson and Mohan (1984); Babai (1986).
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """An exact line search on the gain, for many filters at once.
 
 At 1 + x times the gain, each squared error is the parabola |e + x·H|², with H the response. Their maximum is
-convex in x, and Kelley's cutting-plane method (1960) finds its least: the next x is where two tangents cross.
+convex in x, and Kelley's cutting-plane method finds its least: the next x is where two tangents cross.
 """
 
 from __future__ import annotations

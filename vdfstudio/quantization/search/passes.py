@@ -1,4 +1,4 @@
-"""The two moves of the large-neighbourhood search (Shaw, 1998), each one pass of the M-algorithm.
+"""The two moves of the large-neighbourhood search, each one pass of the M-algorithm.
 
 Exploring solves for every coefficient, from a range of gains. Refining frees a related subset F of a good
 filter h and solves for that alone, on the surrogate with Hessian A_FF and centre c_F − A_FF⁻¹·A_FK·(h − c)_K,

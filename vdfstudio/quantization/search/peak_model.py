@@ -1,6 +1,6 @@
 """A reweighted least-squares model of a peak error.
 
-Lawson's algorithm (1961), wᵢ ← wᵢ·|eᵢ|ᵖ, finds the minimax optimum. Around it the model is the Hessian of a
+Lawson's algorithm, wᵢ ← wᵢ·|eᵢ|ᵖ, finds the minimax optimum. Around it the model is the Hessian of a
 logarithmic barrier at a level t a little above the optimum's peak: a change along the error eᵢ weighs
 1/(t − |eᵢ|)², and a change across it, which only turns a complex error, 1/(t·(t − |eᵢ|)). Far above the
 optimum this becomes plain least squares. Each pass then moves weight to where its filters did worst.

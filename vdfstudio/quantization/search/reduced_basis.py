@@ -1,4 +1,4 @@
-"""Lattice-reduction-aided search over plain words (Babai, 1986).
+"""Lattice-reduction-aided search over plain words.
 
 With no limit on terms the values form a lattice. In an LLL-reduced basis U, h = h₀ + g·U·z with z integer,
 and the Hessian UᵀAU is nearly diagonal, so the M-algorithm over z loses far less than over the coefficients.

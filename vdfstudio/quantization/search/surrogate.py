@@ -1,7 +1,7 @@
 """The quadratic surrogate (h − c)ᵀA(h − c) that stands in for the error during one pass, and its factors.
 
 The variables are ordered by a pivoted Cholesky factorisation of A⁻¹, least conditional variance first, as in
-V-BLAST detection (Wolniansky et al., 1998). A gain that floats by a factor 1 + x, at a cost s·x², is
+V-BLAST detection. A gain that floats by a factor 1 + x, at a cost s·x², is
 eliminated by the Schur complement A − Ac·cᵀA / (cᵀAc + s).
 """
 

@@ -1,4 +1,4 @@
-"""Tabu search (Glover, 1986) over a lattice, for the least peak error.
+"""Tabu search over a lattice, for the least peak error.
 
 The peak is smoothed to Σᵢ exp(β·eᵢ), in which the effects of two moves are factors, so one matrix product
 rates every sum of two short vectors. The best pair is taken even if it is worse, and may not be undone at once.

@@ -1,4 +1,4 @@
-"""The Lagrange multiplier λ on the count of terms (Everett, 1963).
+"""The Lagrange multiplier λ on the count of terms.
 
 A filter that minimises E + λ·terms has the least error E for its own number of terms. So λ is adjusted until
 passes spend the budget by choice: ln λ moves by 3.3·(terms too many) / (non-zero values), since one more term
