@@ -77,7 +77,7 @@ def run(page):
     )
     page.heading("At the default effort")
     page.text(
-        f"The targets are the best that the fewest terms gave over several sizes, and {MAX_BASELINES} baselines."
+        f"The targets are the best of the fewest terms over several sizes, and {MAX_BASELINES} baselines."
     )
     rows = []
     for case in (case for case in cases_in("cheapest") if case.stem.startswith("adders")):

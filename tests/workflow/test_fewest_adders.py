@@ -1,4 +1,4 @@
-"""`minimize = "adders"`. Errors are measured by brute force, and cores run against the floating-point filter."""
+"""`minimize = "adders"`. Errors are measured by brute force, and cores run against floating point."""
 
 import json
 from dataclasses import replace
