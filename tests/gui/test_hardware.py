@@ -8,11 +8,14 @@ from PySide6.QtCore import Qt
 from tests.gui.driving import PATIENCE_MS, field, ink_pixels, type_into
 from tests.hardware import designs
 from tests.hardware.tools import require
+from tests.specs import linear_interpolator
 from vdfstudio.gui.hardware.drawing import block_diagram
 from vdfstudio.gui.hardware.folded_drawing import folded_diagram
 from vdfstudio.gui.hardware.panel import CircuitView, HardwarePanel
 from vdfstudio.gui.theme import colours
 from vdfstudio.workflow.hardware import build_core, hardware_files
+
+LOW_BAND = [{"low": 0, "high": 0.05}]
 
 
 @pytest.fixture
@@ -57,9 +60,7 @@ def test_counts_follow_the_form_and_the_design(qtbot, workspace, panel):
         panel.export.click()
 
     assert not panel.caution.isVisible()
-    workspace.add_design(
-        designs.farrow([[0.5, 0.5], [-0.5, 0.5]], spec={"band": [{"low": 0, "high": 0.05}]}, tune_bits=3)
-    )
+    workspace.add_design(linear_interpolator(discrete={"bits": 4}, hardware={"tune_bits": 3}, band=LOW_BAND))
     wait_for(qtbot, panel.reporter.worker)
     assert "Raise tune_bits" in panel.caution.text()
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import tomllib
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.resources import resource
 from vdfstudio.core.spec import KeyPath, Spec
 from vdfstudio.core.table import key_name
-from vdfstudio.files.examples import load_example
+from vdfstudio.files.examples import examples, load_example
 
 # These say how a problem is solved, or how it is labelled, and leave it the same problem.
 METHOD_KEYS = {"name", "hardware", "solver", "method", "effort", "seed", "region", "term_slack", "node_limit"}
@@ -63,14 +64,24 @@ def _figures(paper: Publication, design: Design) -> str:
 @lru_cache(maxsize=16)
 def _publication(spec: Spec) -> Publication | None:
     table = spec.to_table()
-    return next((paper for paper, problem in _publications() if _problem(table, paper) == problem), None)
+    for name, paper, written in _publications():
+        # The numbers as written rule out nearly every spec, without the cost of validating the example.
+        numbers = {key: value for key, value in written.items() if isinstance(value, int | float)}
+        is_candidate = all(table.get(key) == value for key, value in numbers.items())
+        if is_candidate and _problem(table, paper) == _problem(load_example(name).to_table(), paper):
+            return paper
+    return None
 
 
 @cache
-def _publications() -> list[tuple[Publication, dict[str, Any]]]:
-    tables = tomllib.loads(resource("examples", "published.toml").read_text("utf-8"))
-    papers = {name: Publication(**table) for name, table in tables.items()}
-    return [(paper, _problem(load_example(name).to_table(), paper)) for name, paper in papers.items()]
+def _publications() -> list[tuple[str, Publication, dict[str, Any]]]:
+    """Each example's name, its paper, and its keys as written."""
+    papers, known = _toml(resource("examples", "published.toml")), examples()
+    return [(name, Publication(**table), _toml(known[name].path)) for name, table in papers.items()]
+
+
+def _toml(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text("utf-8"))
 
 
 def _problem(table: dict[str, Any], paper: Publication) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from vdfstudio.core.spec import KeyPath, Spec
 from vdfstudio.core.structure import Structure
 from vdfstudio.core.task import TaskSpec
 from vdfstudio.workflow.registry import STRUCTURES, make_spec
+from vdfstudio.workflow.resizing import is_resized
 
 
 class Need(Enum):
@@ -114,6 +115,8 @@ class Entry:
             return Need.DESIGN
         if _filter_keys(spec) != _filter_keys(design.spec):
             return Need.MEASUREMENT if design.imported else Need.DESIGN
+        if spec.discrete is None and is_resized(design):  # it grew for rules that are gone
+            return Need.DESIGN
         if spec.discrete != design.spec.discrete or (spec.discrete and design.discrete is None):
             return Need.QUANTIZATION
         return Need.NOTHING
@@ -131,9 +134,14 @@ class Entry:
         return replace(self.edited({("discrete",): None}), shelved=(self.table["discrete"], self.design))
 
     def with_discrete(self, suggested: Mapping[str, Any]) -> Entry:
-        """With the rules that it last had, and their result if the full-precision filter is still the same."""
+        """With the rules that it last had, and their result if the rest of the spec is still the same."""
         rules, design = self.shelved or (suggested, None)
-        is_current = design is not None and self.design is not None and design.filter == self.design.filter
+        is_current = (
+            design is not None
+            and self.spec is not None
+            and _filter_keys(design.spec) == _filter_keys(self.spec)
+        )
+        is_current = is_current and not (self.design and self.design.edited)
         entry = replace(self.edited({("discrete",): dict(rules)}), shelved=None)
         return replace(entry, design=design) if is_current else entry
 
