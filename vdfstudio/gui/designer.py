@@ -17,7 +17,7 @@ from vdfstudio.core.progress import ProgressEvent
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.gui import jobs
 from vdfstudio.gui.entry import Entry, Need
-from vdfstudio.gui.runs import Run, is_quick
+from vdfstudio.gui.runs import DesignRun, is_quick
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace
 
@@ -39,7 +39,7 @@ class Designer(QObject):
         self._workers: list[Worker] = []
         self.worker = self._enlist(worker or Worker(self))  # takes every run while it is free
         self.is_live = True
-        self.runs: list[Run] = []
+        self.runs: list[DesignRun] = []
         self.shortfalls: WeakKeyDictionary[Design, str] = WeakKeyDictionary()  # why a best is not enough
         self._given_up: dict[int, tuple[Entry, str]] = {}  # specs that failed or were stopped, and why
         self._review = QTimer(self, singleShot=True)
@@ -56,7 +56,7 @@ class Designer(QObject):
         return run.need if (run := self.run_of(self._workspace.current)) else None
 
     @property
-    def shown_run(self) -> Run | None:
+    def shown_run(self) -> DesignRun | None:
         """The run that Stop ends: the current entry's, or else the newest."""
         return self.run_of(self._workspace.current) or (self.runs[-1] if self.runs else None)
 
@@ -68,7 +68,7 @@ class Designer(QObject):
         tried, reason = self._given_up[entry.id]
         return reason if tried.table == entry.table else None
 
-    def run_of(self, entry: Entry | None) -> Run | None:
+    def run_of(self, entry: Entry | None) -> DesignRun | None:
         """The run whose result will go to this entry."""
         own = (run for run in self.runs if entry and run.entry.id == entry.id)
         return next((run for run in own if not self._is_detached(run)), None)
@@ -132,10 +132,10 @@ class Designer(QObject):
     def _review_soon(self) -> None:
         self._review.start(0)
 
-    def _is_outdated(self, run: Run) -> bool:
+    def _is_outdated(self, run: DesignRun) -> bool:
         return not run.is_for(self._workspace.entry(run.entry.id))
 
-    def _is_detached(self, run: Run) -> bool:
+    def _is_detached(self, run: DesignRun) -> bool:
         return run.is_worth_keeping and self._is_outdated(run)
 
     def _follow_edits(self) -> None:
@@ -158,7 +158,7 @@ class Designer(QObject):
             self._cancel(under_way)
         idle = (worker for worker in self._workers if not worker.is_busy)
         worker = next(idle, None) or self._enlist(Worker(self))
-        self.runs.append(Run(entry, need, worker, requested))
+        self.runs.append(DesignRun(entry, need, worker, requested))
         self._given_up.pop(entry.id, None)
         if need is Need.DESIGN:
             worker.submit(jobs.design_job, entry.spec)
@@ -167,21 +167,21 @@ class Designer(QObject):
             worker.submit(job, entry.design, entry.spec)
         self.state_changed.emit()
 
-    def _run_on(self, worker: Worker) -> Run:
+    def _run_on(self, worker: Worker) -> DesignRun:
         return next(run for run in self.runs if run.worker is worker)
 
-    def _cancel(self, run: Run) -> None:
+    def _cancel(self, run: DesignRun) -> None:
         run.worker.cancel()
         self._end(run)
 
-    def _end(self, run: Run) -> None:
+    def _end(self, run: DesignRun) -> None:
         self.runs.remove(run)
         if run.worker in self._workers[WARM_WORKERS:]:
             run.worker.shutdown()
         self._review_soon()
         self.state_changed.emit()
 
-    def _store(self, run: Run, result: Design) -> None:
+    def _store(self, run: DesignRun, result: Design) -> None:
         workspace = self._workspace
         now = workspace.entry(run.entry.id)
         if self._is_detached(run):

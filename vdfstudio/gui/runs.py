@@ -24,7 +24,7 @@ def is_quick(entry: Entry, need: Need) -> bool:
 
 
 @dataclass(eq=False)
-class Run:
+class DesignRun:
     entry: Entry  # as it was when the run began
     need: Need
     worker: Worker

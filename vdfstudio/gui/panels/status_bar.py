@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 
 from vdfstudio.gui.designer import Designer
-from vdfstudio.gui.runs import Run
+from vdfstudio.gui.runs import DesignRun
 from vdfstudio.gui.widgets.labels import PlainLabel
 from vdfstudio.gui.workspace import Workspace
 
@@ -54,7 +54,7 @@ class StatusBar(QStatusBar):
         elif run is not None and not self._quiet.isActive():
             self._quiet.start()
 
-    def _activity(self, run: Run) -> str:
+    def _activity(self, run: DesignRun) -> str:
         text, structure, spec = f"{run.message}…", run.entry.structure, run.entry.spec
         if run.best is not None and spec is not None:
             text += f"   best {structure.metric(structure.objective(spec)).text(run.best)}"
