@@ -139,6 +139,13 @@ def test_pipeline_levels_bound_the_logic_between_registers(make):
     assert [max(logic_depths(core.clocked)) for core in (balanced, full)] == [3, 1]
 
 
+def test_what_the_error_bound_has_to_spare_fits_tuning_multipliers_to_18_bits():
+    """A 19-bit operand would take two 18 × 18 blocks."""
+    core = build_core(designs.lagrange(3))
+    assert [multiplier.wide for multiplier in core.inventory.multipliers] == [18, 18]
+    assert core.error_bound <= 1.5
+
+
 def test_a_feedback_loop_has_no_pipeline_register():
     nodes = build_core(designs.allpass(pipeline="full")).clocked
     loop = [node for node in nodes if node.block.part in (Part.HORNER, Part.STATE) and node.op is not Op.SHIFT]

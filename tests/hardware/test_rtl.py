@@ -43,6 +43,14 @@ def test_lint_is_clean_and_yosys_counts_what_the_manifest_says(corner, tmp_path)
     assert yosys_counts(tmp_path, manifest).items() <= manifest.items()
 
 
+def test_the_dsp_pipeline_lands_in_a_dsp48s_own_registers(tmp_path):
+    export(designs.lagrange(3, pipeline="dsp"), "verilog", tmp_path)
+    output_of(tmp_path, "yosys", "-q", "-p", "synth_xilinx -run :fine; write_json cells.json", "core.v")
+    cells = json.loads((tmp_path / "cells.json").read_text())["modules"]["core"]["cells"].values()
+    blocks = [cell["parameters"] for cell in cells if cell["type"] == "DSP48E1"]
+    assert [all(int(block[f"{name}REG"], 2) for name in "ABMP") for block in blocks] == [True, True]
+
+
 def test_no_ice40_adder_cell_gets_one_net_on_both_inputs(tmp_path):
     """nextpnr 0.4 can route such a cell for ever. Both 5x and the gain add shifts of one word."""
     manifest = export(designs.farrow([[0.625, 0.28125]], 1.3337, pipeline="full"), "verilog", tmp_path)

@@ -59,6 +59,7 @@ class Horner(NamedTuple):
         operands[rounds[0].clock] = timeline.at(incoming, rounds[0].clock).fit(width)
         operand = timeline.choose(f"{name}_operand", operands)
         variable = timeline.choose(f"{name}_variable", {c: timeline.at(self.variable, c) for c in operands})
+        product: Value
         if self.lender:
             strobe = timeline.strobe(f"{name}_multiplies", [*operands], is_quiet=True)
             module.section(

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from vdfstudio.core.datapath import Datapath, Stage
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import HardwareSpec
@@ -24,8 +22,8 @@ MAX_DIGITS = 40_000  # about as many adders, and some ten seconds of work
 
 def lower(datapath: Datapath, spec: HardwareSpec) -> Lowered:
     """The netlist of the parallel core, whatever the spec's `clocks_per_sample`."""
-    values = np.concatenate([stage.matrix.ravel() for stage in datapath.stages if stage.segments == 1] or [[]])
-    digits = sum(digit_count(value.as_integer_ratio()[0]) for value in values.tolist())
+    constants = (stage.matrix.ravel().tolist() for stage in datapath.stages if stage.segments == 1)
+    digits = sum(digit_count(value.as_integer_ratio()[0]) for values in constants for value in values)
     if digits > MAX_DIGITS:
         raise InputError(
             f"the coefficients have {digits} signed digits, and a parallel circuit can have {MAX_DIGITS}; "
