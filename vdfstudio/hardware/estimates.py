@@ -14,7 +14,7 @@ from typing import NamedTuple
 from vdfstudio.hardware.area import Area
 from vdfstudio.hardware.rtl.inventory import MemoryUse, inventory
 from vdfstudio.hardware.rtl.module import Module
-from vdfstudio.hardware.rtl.values import Constant, Operation, Product, Signal, Slice, Value
+from vdfstudio.hardware.rtl.values import BitSlice, Constant, Operation, Product, Signal, Value
 
 DSP_BITS = 18
 BLOCK_RAM_SHAPES = ((16384, 1), (8192, 2), (4096, 4), (2048, 9), (1024, 18), (512, 36))  # depth and width
@@ -106,7 +106,7 @@ def _chained_adder_bits(module: Module) -> int:
 
 
 def _source(value: Value) -> Value | None:
-    return value.source if isinstance(value, Slice) else value if isinstance(value, Signal) else None
+    return value.source if isinstance(value, BitSlice) else value if isinstance(value, Signal) else None
 
 
 def _is_sum(value: Value) -> bool:

@@ -37,7 +37,7 @@ from vdfstudio.hardware.netlist import IN_DATA, TUNE, Block, Netlist, Part
 from vdfstudio.hardware.parallel.gain import GAIN_SHARES
 from vdfstudio.hardware.parallel.matrix import adder_tree
 from vdfstudio.hardware.parallel.truncation import exponent_within
-from vdfstudio.hardware.terms import Term
+from vdfstudio.hardware.terms import TapTerm
 
 INNER_ERROR_LSB = 1.0  # with the output's own half, this leaves room under the 2 LSB that is promised
 MIN_SHARES = 4  # so that no single truncation adds as much noise as the output's rounding
@@ -219,7 +219,7 @@ class Lowering(ABC):
             [f"{self.datapath.variable}{n}_row" for n in range(stage.rows)] if stage.rows > 1 else [stage.name]
         )
 
-    def _sum_of_products(self, terms: list[Term], exponent: int, name: str) -> Wire | None:
+    def _sum_of_products(self, terms: list[TapTerm], exponent: int, name: str) -> Wire | None:
         """One row by multipliers, exactly. The terms' codes are in steps of 2^exponent."""
         builder, products = self.builder, []
         for number, term in enumerate(terms):

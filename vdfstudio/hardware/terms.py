@@ -18,7 +18,7 @@ class Tap(NamedTuple):
         return f"{self.source}[n-{self.delay}]" if self.delay else f"{self.source}[n]"
 
 
-class Term(NamedTuple):
+class TapTerm(NamedTuple):
     """coefficient · (first ± second). `codes` has the coefficient in each segment."""
 
     codes: tuple[int, ...]
@@ -36,14 +36,16 @@ class Term(NamedTuple):
         )
 
 
-def row_terms(stage: Stage, power: int, fraction_bits: int, taps: Container[tuple[str, int]]) -> list[Term]:
+def row_terms(stage: Stage, power: int, fraction_bits: int, taps: Container[tuple[str, int]]) -> list[TapTerm]:
     """The terms of one row, on those of its taps that are among `taps`."""
     alike = defaultdict(list)
     for line in stage.delay_lines:
         for delay, column in line.used_taps:
             codes = tuple(exact_code(value, fraction_bits) for value in column[power :: stage.rows].tolist())
             if any(codes) and (line.source, delay) in taps:
-                alike[max(codes, tuple(-code for code in codes))].append(Term(codes, Tap(line.source, delay)))
+                alike[max(codes, tuple(-code for code in codes))].append(
+                    TapTerm(codes, Tap(line.source, delay))
+                )
     terms = []
     for group in alike.values():
         while len(group) > 1:

@@ -13,7 +13,7 @@ from vdfstudio.gui.hardware.drawing import (
     draw_output,
 )
 from vdfstudio.hardware.core import Core
-from vdfstudio.hardware.folded.schedule import Schedule, Unit
+from vdfstudio.hardware.folded.schedule import MultiplierUnit, Schedule
 
 BOX_WIDTH, BOX_HEIGHT = 132, 64
 PATH_Y = 126
@@ -50,7 +50,7 @@ def folded_diagram(core: Core, schedule: Schedule) -> Drawing:
 
 
 def _blocks(core: Core, schedule: Schedule) -> list[tuple[str, ...]]:
-    def units(kind: str) -> list[Unit]:
+    def units(kind: str) -> list[MultiplierUnit]:
         return [unit for unit in schedule.units if any(job.kind == kind for job in unit.jobs)]
 
     longest = max((store.samples for store in schedule.stores), default=0)

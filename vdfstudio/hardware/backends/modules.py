@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from vdfstudio.hardware.backends import verilog, vhdl
 from vdfstudio.hardware.backends.rendering import render
 from vdfstudio.hardware.rtl.module import Assignment, Module, Section
-from vdfstudio.hardware.rtl.values import HIGH, Mux, Selection, Signal, Slice
+from vdfstudio.hardware.rtl.values import HIGH, BitSlice, Mux, Selection, Signal
 
 SUFFIXES = {"verilog": "v", "vhdl": "vhd"}
 MAX_ASSIGNS = 12  # in a section. Icarus is very slow on long chains of them, so more go in an always block
@@ -37,7 +37,7 @@ def _assigns(section: Section) -> list[Assignment]:
     wires = _plain(section)
     pending, assigns = {target for target, _ in wires}, []
     for item in wires:
-        sources = {part.source if isinstance(part, Slice) else part for part in item.value.walk()}
+        sources = {part.source if isinstance(part, BitSlice) else part for part in item.value.walk()}
         signals = {source for source in sources if isinstance(source, Signal)}
         if len(wires) <= MAX_ASSIGNS or signals & pending:
             return wires

@@ -5,6 +5,7 @@ from __future__ import annotations
 from vdfstudio.hardware.rtl.module import Word
 from vdfstudio.hardware.rtl.values import (
     BIT,
+    BitSlice,
     Concatenation,
     Constant,
     Inverse,
@@ -13,7 +14,6 @@ from vdfstudio.hardware.rtl.values import (
     Product,
     Shape,
     Signal,
-    Slice,
     Value,
 )
 
@@ -37,7 +37,7 @@ def expression(value: Value) -> str:
             return value.name
         case Constant():
             return literal(value.number, value.shape)
-        case Slice():
+        case BitSlice():
             return _slice(value)
         case Word():
             return f"{value.memory.name}[{expression(value.address)}]"
@@ -66,7 +66,7 @@ def _operand(value: Value) -> str:
 
 
 def _is_negation(value: Value) -> bool:
-    return isinstance(value, Inverse) and isinstance(value.source, Signal | Slice)
+    return isinstance(value, Inverse) and isinstance(value.source, Signal | BitSlice)
 
 
 def _with_sign(value: Value) -> str:
@@ -76,7 +76,7 @@ def _with_sign(value: Value) -> str:
     return f"${'signed' if value.shape.kind == 'signed' else 'unsigned'}({expression(value)})"
 
 
-def _slice(value: Slice) -> str:
+def _slice(value: BitSlice) -> str:
     source, top = value.source, value.bits[-1]
     bits = source.name
     if len(value.bits) < source.width:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from vdfstudio.hardware.rtl.module import Word
 from vdfstudio.hardware.rtl.values import (
     BIT,
+    BitSlice,
     Concatenation,
     Constant,
     Inverse,
@@ -13,7 +14,6 @@ from vdfstudio.hardware.rtl.values import (
     Product,
     Shape,
     Signal,
-    Slice,
     Value,
 )
 
@@ -41,7 +41,7 @@ def expression(value: Value) -> str:
             return value.name
         case Constant():
             return literal(value.number, value.shape)
-        case Slice():
+        case BitSlice():
             return _slice(value)
         case Word():
             return f"{value.memory.name}(to_integer({expression(value.address)}))"
@@ -98,7 +98,7 @@ def _cast(text: str, kind: str, wanted: str) -> str:
     return text if kind == wanted else f"{TYPE_NAMES[wanted]}({text})"
 
 
-def _slice(value: Slice) -> str:
+def _slice(value: BitSlice) -> str:
     source, kind = value.source, value.source.shape.kind
     if value.shape == BIT:
         return f"{source.name}({value.bits[0]})"

@@ -21,7 +21,7 @@ from vdfstudio.hardware.lowering import Lowering, TuningWord
 from vdfstudio.hardware.netlist import Block, Netlist, Part
 from vdfstudio.hardware.parallel.gain import GAIN_SHARES
 from vdfstudio.hardware.parallel.truncation import exponent_within
-from vdfstudio.hardware.terms import Term, row_terms
+from vdfstudio.hardware.terms import TapTerm, row_terms
 
 
 class Quantity(NamedTuple):
@@ -36,7 +36,7 @@ class RowPlan(NamedTuple):
     """`exact` is the sum of the terms, and `total` is Horner's sum from this row up."""
 
     power: int
-    terms: tuple[Term, ...]
+    terms: tuple[TapTerm, ...]
     exact: Quantity | None
     total: Quantity
 
@@ -53,7 +53,7 @@ class StagePlan(NamedTuple):
         return self.rows[-1].total
 
     @property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[TapTerm]:
         return [term for row in self.rows for term in row.terms]
 
 

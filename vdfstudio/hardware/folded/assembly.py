@@ -12,7 +12,7 @@ from vdfstudio.hardware.folded.arithmetic import Plan, Quantity, RowPlan, StageP
 from vdfstudio.hardware.folded.history import Ring, TappedLine, Window, cheaper_history
 from vdfstudio.hardware.folded.horner import Horner
 from vdfstudio.hardware.folded.lane import Lane, ports_of
-from vdfstudio.hardware.folded.schedule import Job, Schedule, Store, Unit
+from vdfstudio.hardware.folded.schedule import MultiplierUnit, Schedule, ScheduledWork, Store
 from vdfstudio.hardware.folded.sharing import Sharing, TooSlowError, lane_slots, row_name
 from vdfstudio.hardware.folded.timeline import Timed, Timeline
 from vdfstudio.hardware.netlist import TUNE
@@ -46,7 +46,7 @@ class Assembly:
         self._tree_levels = TREE_LEVELS[spec.pipeline] if sharing.has_registers else None
         self._cuts: dict[Value, Value] = {}
         self._stores: list[Store] = []
-        self._jobs: dict[str, list[Job]] = {}
+        self._jobs: dict[str, list[ScheduledWork]] = {}
         output = datapath.output
         feedback = None
         if plan.stages and output.is_recursive:
@@ -62,7 +62,7 @@ class Assembly:
         rounded = self._arithmetic.expression(plan.netlist[-1])
         self.data = module.register("rounded", rounded, self.timeline.pulse(clock))
         self.valid = self.timeline.pulse(clock + 1)
-        units = tuple(Unit(name, (*jobs,)) for name, jobs in self._jobs.items())
+        units = tuple(MultiplierUnit(name, (*jobs,)) for name, jobs in self._jobs.items())
         self.schedule = Schedule((*self._stores,), units, clock + 1)
 
     def _add_group(self, stages: Sequence[StagePlan], start: int) -> int:
@@ -103,7 +103,10 @@ class Assembly:
         """One for each set of lanes that keep in step, and the one that lends, which is built later."""
         in_step: dict[object, list[Lane]] = {}
         for lane in lanes:
-            jobs = [Job("terms", run.row, lane.first_clock + run.first_step, run.steps) for run in lane.runs]
+            jobs = [
+                ScheduledWork("terms", run.row, lane.first_clock + run.first_step, run.steps)
+                for run in lane.runs
+            ]
             self._jobs[lane.name] = jobs
             in_step.setdefault(None if lends and lane is lanes[-1] else (*jobs,), []).append(lane)
         sums = []
@@ -148,7 +151,7 @@ class Assembly:
             name = f"horner{number}" if units[1:] else "horner"
             total = horner.add_unit(name, rounds, total)
             jobs = self._jobs.setdefault(lender.first.name if lender else name, [])
-            jobs += [Job("horner", row_name(stage, item.plan), item.clock, 1) for item in rounds]
+            jobs += [ScheduledWork("horner", row_name(stage, item.plan), item.clock, 1) for item in rounds]
         return total
 
     def _keep(self, stage: StagePlan, result: Timed) -> None:

@@ -49,7 +49,7 @@ class Window(NamedTuple):
     move: Timed
 
 
-class History(ABC):
+class SampleHistory(ABC):
     """What is read at step s comes at clock start + `latency` + s, in steps of 2^`exponent`."""
 
     latency: int
@@ -84,7 +84,7 @@ class History(ABC):
         return value.fit(width, self.window.sources[source].exponent - self.exponent)
 
 
-class TappedLine(History):
+class TappedLine(SampleHistory):
     latency, description = 1, "tapped delay line"
 
     def __init__(self, timeline: Timeline, window: Window, ports: Sequence[Port]) -> None:
@@ -118,7 +118,7 @@ class TappedLine(History):
         pass
 
 
-class Ring(History):
+class Ring(SampleHistory):
     """No reset clears the RAM. Instead, a read from before the reset is masked."""
 
     latency, description = 2, "circular buffers in RAM"
@@ -172,7 +172,7 @@ class Ring(History):
         return concatenate(*channel, place.fit(index_shape(memory.depth // self.window.channels)))
 
 
-def cheaper_history(window: Window, ports: Sequence[Port]) -> type[History]:
+def cheaper_history(window: Window, ports: Sequence[Port]) -> type[SampleHistory]:
     ring = tapped = 0.0
     for source, delays in _delays(ports).items():
         width = window.sources[source].width

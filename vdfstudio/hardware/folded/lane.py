@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from vdfstudio.fixedpoint.formats import signed_width
-from vdfstudio.hardware.folded.history import History, Port
+from vdfstudio.hardware.folded.history import Port, SampleHistory
 from vdfstudio.hardware.folded.program import Program
 from vdfstudio.hardware.folded.timeline import Timed
 from vdfstudio.hardware.rtl.module import word
@@ -23,7 +23,7 @@ from vdfstudio.hardware.rtl.values import (
     signed,
     unsigned,
 )
-from vdfstudio.hardware.terms import Term
+from vdfstudio.hardware.terms import TapTerm
 
 PRODUCT_LATENCY = 2  # clocks from a multiplier's operands to its product, where it has its registers
 
@@ -32,14 +32,14 @@ class Slot(NamedTuple):
     """One step's work: a term of the row of this name, whose whole sum takes `width` bits."""
 
     row: str
-    term: Term
+    term: TapTerm
     width: int
 
 
 Slots = list[Slot | None]
 
 
-class Run(NamedTuple):
+class RowRun(NamedTuple):
     """Successive steps on one row. `peak` bounds the sum of their products."""
 
     row: str
@@ -69,7 +69,7 @@ class Lane:
     def __init__(
         self,
         name: str,
-        history: History,
+        history: SampleHistory,
         slots: Sequence[Slot | None],
         segment: Timed | None,
         has_registers: bool,
@@ -109,16 +109,16 @@ class Lane:
         first, second = (module.delayed(f"{name}_factor{n}", value, lag) for n, value in enumerate(operands, 1))
         return (module.register if lag else module.wire)(f"{name}_product", first * second)
 
-    def _runs(self) -> list[Run]:
+    def _runs(self) -> list[RowRun]:
         runs = []
         for row, group in groupby(enumerate(self.slots), lambda item: item[1] and item[1].row):
             steps = [(step, slot) for step, slot in group if slot]
             if row:
                 peak = sum(self._peak(slot.term) for _, slot in steps)
-                runs.append(Run(row, steps[0][0], len(steps), peak, steps[0][1].width))
+                runs.append(RowRun(row, steps[0][0], len(steps), peak, steps[0][1].width))
         return runs
 
-    def _peak(self, term: Term) -> int:
+    def _peak(self, term: TapTerm) -> int:
         return max(map(abs, term.codes)) * sum(
             1 << (self.history.width_of(tap.source) - 1) for tap in term.taps
         )
@@ -127,7 +127,7 @@ class Lane:
         """A field of the program, as late as the samples that it goes with."""
         return self.module.delayed(f"{self.name}_{name}_late", field, self.history.latency - 1)
 
-    def _data(self, program: Program, terms: list[Term]) -> Value:
+    def _data(self, program: Program, terms: list[TapTerm]) -> Value:
         ports, shared = ports_of(self.slots), self.history.pairs
         first = self.history.read("first", ports[0], program)
         if not any(ports[1]):
@@ -148,7 +148,7 @@ class Lane:
         total = self.module.wire(f"{self.name}_pair_with_carry", total)
         return self.module.wire(f"{self.name}_pair", total.fit(first.shape, -1))
 
-    def _coefficient(self, program: Program, terms: list[Term]) -> Value:
+    def _coefficient(self, program: Program, terms: list[TapTerm]) -> Value:
         codes = [code for term in terms for code in term.codes]
         shape, module, window = signed(signed_width(min(codes), max(codes))), self.module, self.history.window
         if self.segment is None:
@@ -168,7 +168,7 @@ class Lane:
         return (module.register if self.history.latency > 1 else module.wire)(f"{self.name}_coefficient", value)
 
 
-def _terms(slots: Sequence[Slot | None]) -> list[Term]:
+def _terms(slots: Sequence[Slot | None]) -> list[TapTerm]:
     """A free step repeats a term, which keeps the multiplexers and the program small."""
     filler = next(filter(None, slots))
     return [(slot or filler).term for slot in slots]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 
-class Job(NamedTuple):
+class ScheduledWork(NamedTuple):
     """`kind` is "terms" (of the row that `label` names) or "horner". Clock 0 is the sample's arrival."""
 
     kind: str
@@ -14,11 +14,11 @@ class Job(NamedTuple):
     clocks: int
 
 
-class Unit(NamedTuple):
+class MultiplierUnit(NamedTuple):
     """One multiplier."""
 
     name: str
-    jobs: tuple[Job, ...]
+    jobs: tuple[ScheduledWork, ...]
 
 
 class Store(NamedTuple):
@@ -34,5 +34,5 @@ class Schedule(NamedTuple):
     """Jobs of successive samples overlap where the latency is longer than their spacing."""
 
     stores: tuple[Store, ...]
-    units: tuple[Unit, ...]
+    units: tuple[MultiplierUnit, ...]
     latency: int

@@ -10,7 +10,7 @@ from vdfstudio.hardware.folded.arithmetic import Plan, RowPlan, StagePlan
 from vdfstudio.hardware.folded.dealing import deal
 from vdfstudio.hardware.folded.lane import PRODUCT_LATENCY, Slot, Slots
 from vdfstudio.hardware.parallel.pipeline import DSP_REGISTERS
-from vdfstudio.hardware.terms import Tap, Term
+from vdfstudio.hardware.terms import Tap, TapTerm
 
 # Steps from a stage's last term to the first that can read its result: the read, the multiplier, the
 # accumulator and the write.
@@ -99,7 +99,7 @@ def _slots(stage: StagePlan, row: RowPlan, data_exponent: int) -> list[Slot]:
     return [Slot(row_name(stage, row), _on_feedback(term, stage.stage.name), width) for term in row.terms]
 
 
-def _on_feedback(term: Term, output: str) -> Term:
+def _on_feedback(term: TapTerm, output: str) -> TapTerm:
     """The newest sample in the history of a stage's own output is the one before."""
     first, *second = (Tap(tap.source, tap.delay - (tap.source == output)) for tap in term.taps)
     return term._replace(first=first, second=second[0] if second else None)

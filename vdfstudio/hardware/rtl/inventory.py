@@ -28,7 +28,7 @@ class MemoryUse(NamedTuple):
     has_clocked_read: bool
 
 
-class Table(NamedTuple):
+class CaseTable(NamedTuple):
     """Constants that a case statement picks: a small ROM in logic."""
 
     index_bits: int
@@ -49,7 +49,7 @@ class Inventory:
 
     multipliers: tuple[Multiplier, ...]
     memories: tuple[MemoryUse, ...]
-    tables: tuple[Table, ...]
+    tables: tuple[CaseTable, ...]
     adders: int
     adder_bits: int
     comparator_bits: int
@@ -83,7 +83,7 @@ def inventory(module: Module) -> Inventory:
             for m in section.memories
         ),
         tables=tuple(
-            Table(part.index.width, sum(len(numbers) for numbers, _ in part.cases) + 1, part.width)
+            CaseTable(part.index.width, sum(len(numbers) for numbers, _ in part.cases) + 1, part.width)
             for part in choices
             if isinstance(part, Selection) and not _signal_inputs(part)
         ),

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from vdfstudio.hardware.rtl.values import (
     BIT,
     HIGH,
+    BitSlice,
     Constant,
     Shape,
     Signal,
-    Slice,
     Value,
     index_shape,
     mux,
@@ -171,7 +171,7 @@ class Module:
         """The signals and slices that nothing reads."""
         read: dict[str, set[int]] = defaultdict(set)
         for part in (part for value in self.values() for part in value.walk()):
-            if isinstance(part, Slice):
+            if isinstance(part, BitSlice):
                 read[part.source.name].update(part.bits)
             elif isinstance(part, Signal):
                 read[part.name].update(range(part.width))

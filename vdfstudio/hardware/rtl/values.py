@@ -118,11 +118,11 @@ class Signal(Value):
         if shift >= shape.width or (-shift >= self.width and self.shape.kind != "signed"):
             return Constant(shape, 0)
         bottom, zeros = min(max(-shift, 0), self.width - 1), max(shift, 0)
-        return Slice(shape, self, range(bottom, min(self.width, bottom + shape.width - zeros)), zeros)
+        return BitSlice(shape, self, range(bottom, min(self.width, bottom + shape.width - zeros)), zeros)
 
 
 @dataclass(frozen=True)
-class Slice(Value):
+class BitSlice(Value):
     """Some bits of a signal, with `zeros` on their right, extended on their left as the signal would be."""
 
     source: Signal
