@@ -42,7 +42,7 @@ def found():
 
 
 def test_the_size_found_meets_the_limit_with_fewer_adders_than_the_fewest_terms(found):
-    by_terms = vdfstudio.quantize(found, minimize="terms")
+    by_terms = vdfstudio.quantize(found, **RULES | {"minimize": "terms"})
     assert checked_figures(found)["peak_error_db"] <= -45
     assert found.filter.coefficients.shape == found.discrete.coefficients.shape
     assert found.filter.coefficients.size > by_terms.filter.coefficients.size

@@ -20,7 +20,9 @@ from vdfstudio.structures.frm.response.layout import FrmLayout, FrmPoint
 from vdfstudio.structures.frm.response.target import Target
 
 FINALISTS = 4  # measured in full, of the leaves that look best on the active set
-RIDGE = 0.01  # loose, so that small coefficients can move to zero
+# A loose ridge lets small coefficients move to zero, until the bilinear term spoils a pass from scratch. So it
+# eases after each pass, unless that ended this far over the limit's power.
+FIRST_RIDGE, EASING, FIRMING, SPOILED = 1.0, 0.5, 8.0, 4.0
 
 
 def frm_banks(layout: FrmLayout) -> list[Bank]:
@@ -61,9 +63,9 @@ class _Surrogates:
     learns = False
 
     def __init__(self, model: FrmModel, random: np.random.Generator) -> None:
-        self._model, self._random, self._parameters = model, random, FrmParameters(ridge=RIDGE)
+        self._model, self._random, self._parameters = model, random, FrmParameters()
         self._parent: Candidate | None = None
-        self._least = 1.0
+        self._least, self._ridge = 1.0, FIRST_RIDGE
 
     def settle(self, ideal_error: float, check: Callable[[], None]) -> float:
         self._least = min(
@@ -73,13 +75,14 @@ class _Surrogates:
 
     def restart(self, parent: Candidate | None) -> None:
         room = 1 / max(self._least, 0.5) - 1
-        self._parent, self._parameters = parent, FrmParameters(ridge=RIDGE).mutated(self._random, room)
+        self._parent, self._parameters = parent, FrmParameters().mutated(self._random, room)
 
     def learn(self, candidates: Sequence[Candidate]) -> None:
-        """The weights follow from the linearisation point alone."""
+        if self._parent is None:
+            self._ridge *= FIRMING if candidates[0].score > SPOILED else EASING
 
     def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate:
-        drawn = replace(self._parameters, ridge=RIDGE * self._parameters.ridge)
+        drawn = replace(self._parameters, ridge=self._ridge)
         if self._parent is None:
             return self._model.surrogate(self._model.centre(drawn), drawn, downhill=False)
         return self._model.surrogate(self._parent.values, self._parameters, downhill=True)
