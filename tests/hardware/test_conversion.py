@@ -13,6 +13,7 @@ from tests.hardware.test_c_code import STRICT
 from tests.hardware.tools import export, lint, output_of, run_bench
 from tests.signals.kernels import converter, kernel
 from vdfstudio import InputError, build_core
+from vdfstudio.gui.hardware.conversion_drawing import conversion_diagram
 from vdfstudio.hardware.backends.modules import module_text
 from vdfstudio.workflow.measuring import measured
 
@@ -202,3 +203,14 @@ def test_the_faster_side_keeps_its_pace_and_the_latency_is_as_stated(rates, chan
     inputs, outputs = (np.array(re.findall(rf"{side} (\d+)", printed), int) for side in ("in", "out"))
     assert np.diff(outputs).max() <= clocks if is_up else "refused" not in printed
     assert outputs[0] - inputs[0 if is_up else (2**32 // code) * channels] == core.latency
+
+
+@pytest.mark.parametrize(("name", "port"), [("direct-folded", "ratio"), ("transposed-folded", "step")])
+def test_the_diagram_shows_the_rates_port_and_every_multiplier(name, port):
+    core = build_core(shaped(name))
+    drawing = conversion_diagram(core)
+    counts = re.findall(r"(\d+) multiplier", " ".join(line for box in drawing.boxes for line in box.lines))
+    assert sum(map(int, counts)) == re.sub("//.*", "", module_text(core.rtl, "core", "verilog", [])).count(
+        " * "
+    )
+    assert port in [caption.text for caption in drawing.captions]

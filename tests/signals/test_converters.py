@@ -118,6 +118,6 @@ def test_a_file_needs_no_option_and_is_told_when_the_edges_move(tmp_path):
         48000,
     )
     written = apply_file(converter(), tmp_path / "in.npy", tmp_path / "out.npy", resample=22050)
-    assert "the passband ends at 6000 Hz" in written.warnings[0]
+    assert "the passband ends at 6 kHz" in written.warnings[0]
     with pytest.raises(InputError, match="tune: does not apply"):
         apply_file(converter(), tmp_path / "in.npy", tmp_path / "out.npy", tune=0.1)

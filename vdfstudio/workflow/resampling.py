@@ -12,6 +12,7 @@ from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.kernel import Interpolator, RateChange
 from vdfstudio.core.ratios import RATIO_OVERRUN, ratio_range
+from vdfstudio.core.units import hertz_text
 from vdfstudio.signals.clock import exact_ratio
 from vdfstudio.signals.converters import Converter, DirectForm, FixedRatio, TransposedForm
 
@@ -91,9 +92,10 @@ def _moved_edge_warnings(spec: RateChange, rate: float, ratio: float) -> list[st
     designed, lower = min(spec.input_rate, spec.output_rate), rate * min(ratio, 1)
     if math.isclose(designed, lower, rel_tol=RATIO_OVERRUN):
         return []
+    edge = spec.passband_edge * lower / designed
     return [
-        f"The edges follow the lower rate, which is {lower:g} Hz here and {designed:g} Hz in the spec, "
-        f"so the passband ends at {spec.passband_edge * lower / designed:g} Hz."
+        f"The edges follow the lower rate, which is {hertz_text(lower)} here and {hertz_text(designed)} in the "
+        f"spec, so the passband ends at {hertz_text(float(f'{edge:.4g}'))}."
     ]
 
 

@@ -35,7 +35,7 @@ def _blocks(core: ConversionCore) -> tuple[list[tuple[str, ...]], int]:
     queue = ("Output queue", "lets either", "side stall")
     if isinstance(core, TransposedCore):
         products = counted(core.multipliers - inner.multipliers, "multiplier")
-        return [("Σ step·x·uˡ", "in each output period", products), ("Subfilters", *matrix), queue], 0
+        return [("Σ step·x·uˡ", "for each output", products), ("Subfilters", *matrix), queue], 0
     return [("Newest sample", "replayed for", "each output"), ("Farrow filter", *matrix), queue], 1
 
 

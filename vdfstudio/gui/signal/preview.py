@@ -24,6 +24,7 @@ SPECTROGRAM_FRAMES = 32  # end to end, so that a frame of the usual signal is 25
 MIN_FRAME = 16
 DEPTH_DB, MAP_DEPTH_DB = 150, 100
 HEADROOM = 1.3
+SHOWN_NYQUISTS = 4  # of the output, which a high decimation would squeeze against the axis
 CLOSE_UP_SAMPLES = 40  # shown after the delay, where single samples matter
 FAINTEST_TIMED_DB = -20.0  # a tone that is cut further is in no passband, and has no delay to speak of
 TONES = {"output": 0, "input": 1, "bit-true": 2, "difference": 3}
@@ -92,7 +93,10 @@ def _spectrum(trial: Trial, outputs: Outputs, top_db: float) -> Chart:
         levels = spectrum(settled, max(min(SPECTRUM_FRAME, len(settled) // 2 * 2), MIN_FRAME))
         label = "rounding" if name == "difference" else name
         curves.append(Curve(np.linspace(0, rate, len(levels)), levels, "line", label, TONES[name]))
-    across = frequency_axis(0.0, max(trial.ratio or 1.0, 1.0))
+    highest = max(trial.ratio or 1.0, 1.0)
+    if trial.source == "tone" and trial.frequency < SHOWN_NYQUISTS / trial.decimation < 1:
+        highest = SHOWN_NYQUISTS / trial.decimation
+    across = frequency_axis(0.0, highest)
     return Chart("Spectrum", across, Axis("dBFS", top_db - DEPTH_DB, top_db), tuple(curves))
 
 
