@@ -24,7 +24,7 @@ from vdfstudio.numerics.bisection import Size
 from vdfstudio.polynomial.fit import PolynomialT
 from vdfstudio.polynomial.keys import MAX_SUBFILTERS
 from vdfstudio.polynomial.pruning.frame import MatrixForm, stored_taps
-from vdfstudio.polynomial.pruning.search import PatternSearch, Trial
+from vdfstudio.polynomial.pruning.search import PassedPattern, PatternSearch
 from vdfstudio.polynomial.sizing import Sizes
 
 MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them, and takes minutes at this size
@@ -87,7 +87,7 @@ class _Pruning(Generic[PolynomialT]):
     def run(self) -> Outcome[PolynomialT]:
         self._report(0.0)
         frames, losing = self._frames(), set()
-        leader: tuple[PatternSearch[PolynomialT], Trial[PolynomialT]] | None = None
+        leader: tuple[PatternSearch[PolynomialT], PassedPattern[PolynomialT]] | None = None
         for done, size in enumerate(frames):
             if leader and done >= _affordable_frames(self._nonzero(self._best)):
                 break
@@ -126,7 +126,9 @@ class _Pruning(Generic[PolynomialT]):
         is_possible = whole.fit.unknowns and whole.fit.least_peak < whole.limit
         return PatternSearch(whole, self._task.form(size), self._progress.muted()) if is_possible else None
 
-    def _compacted(self, search: PatternSearch[PolynomialT], found: Trial[PolynomialT]) -> Trial[PolynomialT]:
+    def _compacted(
+        self, search: PatternSearch[PolynomialT], found: PassedPattern[PolynomialT]
+    ) -> PassedPattern[PolynomialT]:
         """Without the last subfilter, and then the outermost taps, for as long as the count can stay."""
         frame, allowed = search.frame, np.ones(search.frame.places, bool)
         distance = np.abs(2 * frame.taps - (frame.length - 1))
@@ -139,7 +141,7 @@ class _Pruning(Generic[PolynomialT]):
             allowed &= extent <= extent[found.kept].max()
         return found
 
-    def _finish(self, found: Trial[PolynomialT]) -> None:
+    def _finish(self, found: PassedPattern[PolynomialT]) -> None:
         """The criterion's optimum on the pattern. If that is a hair over the limit, the trial's stays."""
         try:
             result = found.problem.best(self._progress.muted())

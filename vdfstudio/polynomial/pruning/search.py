@@ -26,7 +26,7 @@ from vdfstudio.polynomial.fit import PolynomialT
 from vdfstudio.polynomial.pruning.frame import Frame, MatrixForm
 from vdfstudio.polynomial.pruning.pattern import InfeasiblePatternError, PatternFit
 from vdfstudio.polynomial.pruning.subsets import best_subset
-from vdfstudio.polynomial.pruning.surrogate import Surrogate
+from vdfstudio.polynomial.pruning.surrogate import PeakSurrogate
 
 FIRST_RMS = 0.25  # of the limit. A peak is 2 to 5 times the RMS error, so the first pattern mostly passes
 # After a pass the surrogate may grow by this power of the margin. The square would spend all of it.
@@ -44,7 +44,7 @@ PROMISING, PROMISING_COST = 1.015, 0.4
 
 
 @dataclass(frozen=True)
-class Trial(Generic[PolynomialT]):
+class PassedPattern(Generic[PolynomialT]):
     """A pattern that meets the limit, with a filter that shows it. The problem's `best` finishes that."""
 
     kept: Array
@@ -62,14 +62,14 @@ class PatternSearch(Generic[PolynomialT]):
     def __init__(self, whole: SizedProblem[PolynomialT], form: MatrixForm, progress: Progress) -> None:
         self._whole, self._progress = whole, progress
         self.frame = Frame(whole.fit, form)
-        self._surrogate = Surrogate(self.frame, whole.limit)
+        self._surrogate = PeakSurrogate(self.frame, whole.limit)
         self._random = np.random.default_rng(0)
         self._tried: set[bytes] = set()
         self._points: Constraints | None = None
         self._moves = int(np.clip(MOVE_WORK / len(self.frame.centre) ** 2, *MOVES))
         self._everywhere = np.ones(self.frame.places, bool)
 
-    def descend(self, rival: int) -> Iterator[Trial[PolynomialT]]:
+    def descend(self, rival: int) -> Iterator[PassedPattern[PolynomialT]]:
         """Ever sparser patterns, until the misses at one count end it: the sooner, the further from `rival`."""
         start = self._eliminated(self._everywhere, (FIRST_RMS * self._whole.limit) ** 2, is_relative=False)
         most, count = self.frame.places, int(np.count_nonzero(start))
@@ -92,7 +92,7 @@ class PatternSearch(Generic[PolynomialT]):
                     start, nearest = kept, peak
                 misses += _miss_cost(nearest) * max(count - rival + 2, 1)
 
-    def within(self, allowed: Array, found: Trial[PolynomialT]) -> Trial[PolynomialT] | None:
+    def within(self, allowed: Array, found: PassedPattern[PolynomialT]) -> PassedPattern[PolynomialT] | None:
         """A pattern as sparse as `found` that uses only the `allowed` places, if one turns up."""
         for _ in range(math.ceil(COMPACTING_SHARE * self._patience(found.count))):
             kept = self._proposal(found.kept, found.count, allowed)
@@ -120,7 +120,7 @@ class PatternSearch(Generic[PolynomialT]):
         tableau.resize(count, allowed)
         return best_subset(tableau, allowed, self._tried, self._moves, self._random)
 
-    def _try(self, kept: Array) -> tuple[float, Trial[PolynomialT] | None]:
+    def _try(self, kept: Array) -> tuple[float, PassedPattern[PolynomialT] | None]:
         """An estimate of the pattern's least peak, in units of the limit; and the trial, where it passes."""
         self._tried.add(kept.tobytes())
         whole = self._whole
@@ -139,7 +139,7 @@ class PatternSearch(Generic[PolynomialT]):
         if peak > whole.limit:
             return max(peak, problem.estimate) / whole.limit, None
         estimate = max(min(peak, problem.estimate), fit.error_floor)
-        return estimate / whole.limit, Trial(kept, fit.filter(y), problem)
+        return estimate / whole.limit, PassedPattern(kept, fit.filter(y), problem)
 
 
 def _miss_cost(nearest: float) -> float:

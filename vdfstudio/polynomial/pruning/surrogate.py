@@ -26,7 +26,7 @@ NEGLIGIBLE_WEIGHT = 1e-3  # of the mean: points that do not bind
 CONDITION_WEIGHT = 30.0  # times a coefficient's effect on the error; much more costs the tableau its accuracy
 
 
-class Surrogate:
+class PeakSurrogate:
     """Starts as the mean squared error."""
 
     def __init__(self, frame: Frame, limit: float) -> None:
