@@ -32,7 +32,7 @@ FRM = {"passband_edge": 0.3, "stopband_edge": 0.35, "passband_ripple": 0.05, "st
 @pytest.fixture(scope="module", autouse=True)
 def brief_searches():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "WORK_FACTOR", 0.3)
+        patch.setitem(search.WORK_FACTORS, "quick", 0.3)
         yield
 
 

@@ -31,7 +31,7 @@ DEEPER_HANDICAP = 1.03  # a further subfilter costs a multiplier, so it must gai
 
 def fewest_adders(smallest: Design, progress: Progress[Design]) -> Design:
     """Raises `UnreachableError` where no size meets the limits. A stop returns the best so far."""
-    search = _SizeSearch(smallest, progress)
+    search = _AdderSizes(smallest, progress)
     try:
         return search.run()
     except CancelledError:
@@ -40,7 +40,7 @@ def fewest_adders(smallest: Design, progress: Progress[Design]) -> Design:
         return measured(search.result(STOPPED_NOTE))
 
 
-class _SizeSearch:
+class _AdderSizes:
     def __init__(self, smallest: Design, progress: Progress[Design]) -> None:
         assert smallest.spec.discrete is not None
         self._smallest, self._rules, self._progress = smallest, smallest.spec.discrete, progress

@@ -66,7 +66,7 @@ class Resizer:
             f"The size, {found.filter.size}, was chosen for the discrete coefficients. At full precision "
             f"{self._smallest.filter.size} would do."
         )
-        return self._adopted(found, note, dict(found.design_remarks.details))
+        return self._adopted(found, (note,), dict(found.design_remarks.details))
 
     def pruned(self, margin_db: float) -> Design | None:
         try:
@@ -74,12 +74,10 @@ class Resizer:
             found = design_ideal(spec, self._progress)
         except (InputError, UnreachableError):
             return None
-        note = (
-            f"Pruned to {margin_db:.2g} dB inside the limits, which leaves room for the discrete coefficients."
-        )
-        return self._adopted(replace(found, ideal_metrics={}), note, {})
+        note = f"It was pruned {margin_db:.2g} dB inside the limits, to leave room for discrete coefficients."
+        return self._adopted(replace(found, ideal_metrics={}), (*found.design_remarks.notes, note), {})
 
-    def _adopted(self, found: Design, note: str, details: dict[str, float]) -> Design:
+    def _adopted(self, found: Design, notes: tuple[str, ...], details: dict[str, float]) -> Design:
         self._progress.check()  # a stop returns an unfinished filter
-        remarks = replace(found.design_remarks, notes=(note,), details=details | {RESIZED: 1})
+        remarks = replace(found.design_remarks, notes=notes, details=details | {RESIZED: 1})
         return measured(replace(found, spec=self._smallest.spec, design_remarks=remarks))

@@ -15,7 +15,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.definite import cholesky
-from vdfstudio.quantization.adders.graph import NO_NODE, Bank, Column, ColumnGraph
+from vdfstudio.quantization.adders.graph import NO_NODE, Bank, BankColumn, ColumnGraph
 from vdfstudio.quantization.adders.pursuit import TWINS, UNUSABLE, Pursuit, finest_factors
 from vdfstudio.quantization.search.m_algorithm import SearchContext
 
@@ -90,7 +90,7 @@ class ColumnBeam:
             leaves.whitened[:, block] = (leaves.values[:, block] - means[parents]) @ whitening.T
         return leaves
 
-    def _pursuit(self, leaves: Leaves, column: Column, means: Array, precision: Array) -> Pursuit:
+    def _pursuit(self, leaves: Leaves, column: BankColumn, means: Array, precision: Array) -> Pursuit:
         vectors = leaves.vectors[:, : leaves.sizes.max()]
         atoms = vectors[..., column.rows]
         finest = finest_factors(atoms)
@@ -98,7 +98,7 @@ class ColumnBeam:
             finest[np.delete(vectors, column.rows, axis=2).any(axis=2)] = UNUSABLE
         return Pursuit(means, precision, atoms, finest, self.sums, self.focus)
 
-    def _scores(self, pursuit: Pursuit, scores: Array, column: Column, context: SearchContext) -> Array:
+    def _scores(self, pursuit: Pursuit, scores: Array, column: BankColumn, context: SearchContext) -> Array:
         """Of each child, indexed [terms, parent, sum]. The pursuit goes on while a longer sum could be kept."""
         table, bar = [], np.inf
         for terms in range(MAX_TERMS_PER_ROW * len(column.rows) + 1):
@@ -120,7 +120,7 @@ class ColumnBeam:
         return np.array(table)
 
     def _children(
-        self, leaves: Leaves, pursuit: Pursuit, scores: Array, column: Column, index: int, block: slice
+        self, leaves: Leaves, pursuit: Pursuit, scores: Array, column: BankColumn, index: int, block: slice
     ) -> tuple[Leaves, Array]:
         """The best children, in rising order, and their parents."""
         places = np.argsort(scores, axis=None, kind="stable")[: 2 * self.width]
@@ -138,7 +138,7 @@ class ColumnBeam:
 
 
 def _add_nodes(
-    children: Leaves, pursuit: Pursuit, places: tuple[Array, ...], column: Column, index: int, block: slice
+    children: Leaves, pursuit: Pursuit, places: tuple[Array, ...], column: BankColumn, index: int, block: slice
 ) -> None:
     """Traces each child's sum back, term by term. The sum of t terms is its new node number t − 2."""
     terms, parents, states = places

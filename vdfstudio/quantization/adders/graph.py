@@ -21,7 +21,7 @@ NONE = np.zeros(0, int)
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class BankColumn:
     """The stored coefficients `variables`, in these `rows` of a bank. It costs `adders` unless it is zero."""
 
     variables: Array
@@ -36,14 +36,14 @@ class Bank:
     stage: str
     height: int
     rows: Array
-    columns: tuple[Column, ...]
+    columns: tuple[BankColumn, ...]
 
     @classmethod
     def of(cls, stage: str, height: int, rows: Array, taps: Array, adders: Array, variables: Array) -> Bank:
         """From each variable's row, its tap, and the adders that its column costs."""
         used, places = np.unique(rows, return_inverse=True)
         masks = (taps == tap for tap in np.unique(taps))
-        columns = (Column(variables[mask], places[mask], int(adders[mask].max())) for mask in masks)
+        columns = (BankColumn(variables[mask], places[mask], int(adders[mask].max())) for mask in masks)
         return cls(stage, height, used, tuple(columns))
 
     def variables(self, columns: Array) -> Array:

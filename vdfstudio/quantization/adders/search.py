@@ -28,7 +28,8 @@ from vdfstudio.quantization.search.term_multiplier import shedding_factor
 
 # Past this a pass takes many seconds, and gains nothing on the fewest terms with their shared subexpressions.
 MAX_DIFFICULTY = 2500
-WORK_FACTOR = 2.0  # a pass here costs several of those that choose values alone
+# A pass here costs several of those that choose values alone. Quick searches only have to rank the sizes.
+WORK_FACTORS = {"quick": 1.2, "normal": 1.8, "thorough": 2.0}
 EXPLORING_SHARE, LATE_EXPLORING = 0.25, 0.03  # of the work at its start, and of the later rounds
 FIRST_POOL, LAST_POOL = 4, 1.2
 REFINING_PASSES = 2  # in a round, with the weights moved between them
@@ -53,7 +54,7 @@ def fewest_adders(
 
     It has its `adder_graphs`, and its `terms` are their adders. Each with fewer than before is reported.
     """
-    model.work.allowance *= WORK_FACTOR
+    model.work.allowance *= WORK_FACTORS[rules.effort]
     return _GraphSearch(model, banks, rules, goal, progress).run()
 
 
