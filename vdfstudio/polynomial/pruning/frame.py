@@ -70,7 +70,7 @@ class Frame(Generic[PolynomialT]):
         steps = fit.rms_weight * np.eye(fit.unknowns)
         moves = np.array([self._vector(fit.filter(step)) - self.centre for step in steps])
         is_live = np.abs(moves).max(axis=1) > IDLE_MOVE
-        normals = self._normals(form.exact_rows, len(self.centre) - np.count_nonzero(is_live))
+        normals = self._normals(form.exact_rows, len(self.centre) - int(is_live.sum()))
         self.conditions = np.c_[normals, normals @ self.centre]
         # The normals complete the basis, so W is zero along them. Solving for Wᵀ keeps W·M nearest to I.
         targets = np.r_[steps[is_live], np.zeros((len(normals), fit.unknowns))]

@@ -21,6 +21,7 @@ from vdfstudio.core.outcome import Outcome
 from vdfstudio.core.progress import Progress
 from vdfstudio.core.unreachable import UnreachableError
 from vdfstudio.numerics.bisection import Size
+from vdfstudio.polynomial.filter import PolynomialFilter
 from vdfstudio.polynomial.fit import PolynomialT
 from vdfstudio.polynomial.keys import MAX_SUBFILTERS
 from vdfstudio.polynomial.pruning.frame import MatrixForm, stored_taps
@@ -72,6 +73,11 @@ def check_prunable(coefficients: int) -> None:
             "turn it off, or use a smaller filter or fewer segments",
             "prune",
         )
+
+
+def _is_used(filter: PolynomialFilter) -> Array:
+    """Where any segment is not zero, as subfilters × taps."""
+    return np.asarray(filter.pieces.any(axis=0))
 
 
 def _affordable_frames(nonzero: int) -> int:
@@ -154,10 +160,10 @@ class _Pruning(Generic[PolynomialT]):
         """Without the subfilters and taps that are all zero, where the size is free."""
         pieces = filter.pieces
         if not self._sizes.subfilters:
-            used = np.flatnonzero(pieces.any(axis=(0, 2))).max(initial=0) + 1
+            used = np.nonzero(_is_used(filter))[0].max(initial=0) + 1
             pieces = pieces[:, : max(used, min(self._sizes.fewest_subfilters, filter.subfilters))]
         if not self._sizes.taps:
-            first, last = self._task.spare_taps(pieces.any(axis=(0, 1)))
+            first, last = self._task.spare_taps(_is_used(filter).max(axis=0))
             pieces = pieces[:, :, first : filter.taps - last]
         return replace(filter, coefficients=np.concatenate(pieces))
 
@@ -167,10 +173,7 @@ class _Pruning(Generic[PolynomialT]):
     def _kept(self, filter: PolynomialT) -> list[int]:
         """The stored coefficients of each subfilter that are not zero, in one segment."""
         stored = stored_taps(self._task.signs(Size(filter.taps, filter.subfilters)), filter.taps)
-        return [
-            int(np.count_nonzero(row[:count]))
-            for row, count in zip(filter.pieces.any(axis=0), stored, strict=True)
-        ]
+        return [int(np.count_nonzero(row[:count])) for row, count in zip(_is_used(filter), stored, strict=True)]
 
     def _nonzero(self, filter: PolynomialT) -> int:
         return sum(self._kept(filter)) * filter.segments
@@ -183,7 +186,7 @@ class _Pruning(Generic[PolynomialT]):
 
     def _outcome(self) -> Outcome[PolynomialT]:
         best = self._best
-        spans = [np.ptp(used) + 1 if len(used) else 0 for used in map(np.flatnonzero, best.pieces.any(axis=0))]
+        spans = [np.ptp(used) + 1 if len(used) else 0 for used in map(np.flatnonzero, _is_used(best))]
         kept, lengths = (", ".join(map(str, counts)) for counts in (self._kept(best), spans))
         note = (
             f"Pruned to {self._nonzero(best)} coefficients, from the full matrix's {self._nonzero(self._full)}."

@@ -72,7 +72,7 @@ class PatternSearch(Generic[PolynomialT]):
     def descend(self, rival: int) -> Iterator[PassedPattern[PolynomialT]]:
         """Ever sparser patterns, until the misses at one count end it: the sooner, the further from `rival`."""
         start = self._eliminated(self._everywhere, (FIRST_RMS * self._whole.limit) ** 2, is_relative=False)
-        most, count = self.frame.places, int(np.count_nonzero(start))
+        most, count = self.frame.places, int(start.sum())
         misses, nearest, retreat = 0.0, math.inf, 0
         while (
             misses < self._patience(count)
@@ -83,7 +83,7 @@ class PatternSearch(Generic[PolynomialT]):
                 yield trial
                 start = self._eliminated(kept, peak**-STRIDE, is_relative=True)
                 most, misses, nearest, retreat = count - 1, 0, math.inf, 0
-                count = min(np.count_nonzero(start), most)
+                count = min(int(start.sum()), most)
             elif count < most:
                 retreat = max(math.ceil(decibels(min(peak, 1e9)) / LEAST_WORTH_DB), 2 * retreat, 1)
                 start, count = kept, min(count + retreat, (count + most + 1) // 2)

@@ -95,7 +95,7 @@ class Tableau:
     def resize(self, count: int, allowed: Array) -> None:
         """Go to `count` of the `allowed` groups, by backward elimination or forward selection."""
         for group in np.flatnonzero(self.kept & ~allowed):
-            self.flip(group)
+            self.flip(int(group))
         while self.count > count:
             self.flip_best(self.kept)
         for _ in range(count - self.count):
@@ -119,7 +119,7 @@ def best_subset(
             best, least = tableau.kept.copy(), tableau.residual
         is_free = allowed & (tabu_until <= move)
         sides = [is_free & tableau.kept, is_free & ~tableau.kept]
-        swing = min(int(random.integers(MAX_SWING)) + 1, *(np.count_nonzero(side) for side in sides))
+        swing = min(int(random.integers(MAX_SWING)) + 1, *(int(side.sum()) for side in sides))
         for side in sides if random.random() < 0.5 else sides[::-1]:
             for _ in range(swing):
                 group = tableau.flip_best(side)
