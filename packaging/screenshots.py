@@ -10,6 +10,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
+from vdfstudio.core.spec import Spec
 from vdfstudio.files.examples import load_example
 from vdfstudio.gui.app import create_application
 from vdfstudio.gui.main_window import MainWindow
@@ -32,9 +33,23 @@ def wait_while(is_busy: Callable[[], bool]) -> None:
             raise TimeoutError("the window is still working")
 
 
+def settle(window: MainWindow) -> None:
+    def is_busy() -> bool:
+        workers = window.findChildren(Worker)
+        return window.workspace.is_stale or window.designer.is_busy or any(worker.is_busy for worker in workers)
+
+    wait_while(is_busy)
+
+
+def start_from(window: MainWindow, spec: Spec) -> None:
+    window.workspace.load_example(spec)
+    window.steps.setCurrentIndex(0)
+    window.designer.design()
+    settle(window)
+
+
 def capture(window: MainWindow, name: str) -> None:
-    workers = [window.designer.worker, *window.findChildren(Worker)]
-    wait_while(lambda: window.workspace.is_stale or any(worker.is_busy for worker in workers))
+    settle(window)
     window.grab().save(str(IMAGES / f"{name}.png"))
 
 
@@ -43,15 +58,17 @@ def main() -> None:
     window = MainWindow()
     window.resize(*SIZE)
     window.show()
-    window.start()
-    capture(window, "window")
-    window.workspace.add_spec(load_example("resampler").replace(name="Audio delay", taps=34, subfilters=7))
-    window.designer.design()
-    wait_while(lambda: window.workspace.is_stale)
+    start_from(window, load_example("audio-96-to-44"))
+    capture(window, "resampler")
+    start_from(window, load_example("delay").replace(peak_limit_db=-80))
     window.quantize()
     capture(window, "quantized")
+    start_from(window, load_example("low-pass"))
+    capture(window, "window")
     window.commands["dark"].trigger()
-    window.workspace.edit({("hardware", "tune_bits"): 16})
+    window.workspace.edit({("hardware", "clock_rate"): 50e6, ("hardware", "tune_bits"): 16})
+    window.quantize()
+    settle(window)
     window.steps.setCurrentIndex(2)
     window.tabs.show_tab("Circuit")
     capture(window, "hardware")

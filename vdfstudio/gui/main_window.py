@@ -84,6 +84,7 @@ class MainWindow(QMainWindow):
         self.reporter.finished.connect(lambda path: workspace.notified.emit(f"Saved {path}"))
         self.reporter.failed.connect(lambda error: show_error(self, "The report was not saved", error))
         workspace.changed.connect(self._refresh)
+        workspace.specify_requested.connect(lambda: self.steps.setCurrentIndex(0))
         workspace.quantize_requested.connect(self.quantize)
         workspace.export_requested.connect(self.files.export)
         self.setAcceptDrops(True)

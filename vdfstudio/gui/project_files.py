@@ -73,6 +73,7 @@ class ProjectFiles:
         from vdfstudio.gui.transfer.import_dialog import ImportDialog
 
         dialog = ImportDialog(self._workspace, self._window, path=path, text=text)
+        dialog.accepted.connect(self._workspace.specify_requested)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

@@ -48,7 +48,7 @@ def _report_failure(kind: QtMsgType, _context: object, message: str) -> None:
 
 def _wait_for_design(window: MainWindow) -> None:
     loop = QEventLoop()
-    window.designer.state_changed.connect(lambda: window.designer.is_busy or loop.quit())
+    window.designer.state_changed.connect(lambda: None if window.designer.is_busy else loop.quit())
     QTimer.singleShot(1000 * PATIENCE_SECONDS, loop, loop.quit)
     window.start()
     loop.exec()

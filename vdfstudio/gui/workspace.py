@@ -32,6 +32,7 @@ class Workspace(QObject):
     changed = Signal()  # anything but the slider
     position_changed = Signal(float)
     # Requests that panels make of the window.
+    specify_requested = Signal()
     quantize_requested = Signal()
     export_requested = Signal(str)  # a format's name
     notified = Signal(str)  # a line for the status bar

@@ -15,7 +15,8 @@ class Area(NamedTuple):
     block_rams: int
 
     def __str__(self) -> str:
-        return ", ".join(f"{count:,} {label}" for count, label in zip(self, AREA_LABELS, strict=True))
+        counts = zip(self, AREA_LABELS, strict=True)
+        return ", ".join(f"{count:,} {label[:-1] if count == 1 else label}" for count, label in counts)
 
 
 AREA_LABELS = ("LUTs", "flip-flops", "DSP blocks", "block RAMs")

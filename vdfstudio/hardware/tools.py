@@ -78,8 +78,8 @@ def _wait(process: subprocess.Popen[bytes], poll: Callable[[], object]) -> int:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.kill()
-        process.wait()
-    return process.returncode
+        code = process.wait()
+    return code
 
 
 @contextmanager

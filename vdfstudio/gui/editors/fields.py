@@ -22,6 +22,7 @@ from vdfstudio.gui.widgets.labels import plain_tip
 from vdfstudio.gui.workspace import Workspace
 
 TYPING_PAUSE_MS = 350  # long enough to type a second digit
+PROPER_NAMES = {"axi-stream": "AXI4-Stream", "dsp": "DSP"}
 CLOCK_RATE: KeyPath = ("hardware", "clock_rate")
 CLOCKS_PER_SAMPLE: KeyPath = ("hardware", "clocks_per_sample")
 CHANNELS: KeyPath = ("hardware", "channels")
@@ -189,7 +190,7 @@ class ChoiceField(QComboBox):
         for index in range(self.count()):
             word = self.itemData(index)
             mark = " (the paper's)" if word == papers_choice else ""
-            self.setItemText(index, word.replace("-", " ").capitalize() + mark)
+            self.setItemText(index, PROPER_NAMES.get(word, word.replace("-", " ").capitalize()) + mark)
 
     def problem(self, error: InputError | None) -> str | None:
         return error.problem if error and error.key == key_name(self.path) else None

@@ -40,7 +40,7 @@ class CostTable(QWidget):
         grid.setContentsMargins(0, 4, 0, 0)
         grid.setVerticalSpacing(2)
         grid.setColumnStretch(0, 1)
-        columns = (
+        columns: tuple[list[QWidget], ...] = (
             [self._heading, *self._labels],
             [self.parallel, *self.cells[0]],
             [self.folded, *self.cells[1]],

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from vdfstudio.core.design import Design
 from vdfstudio.core.errors import InputError, VdfError
+from vdfstudio.core.progress import ProgressEvent
 from vdfstudio.gui.entry import Need
 from vdfstudio.gui.hardware.jobs import CoreReport, report_job
 from vdfstudio.gui.widgets.labels import sentence
@@ -30,7 +31,7 @@ class CoreReporter(QObject):
         self.report: CoreReport | None = None
         self.worker = Worker(self)
         self.worker.finished.connect(self._on_finished)
-        self.worker.progressed.connect(lambda event: event.partial and self._on_finished(event.partial))
+        self.worker.progressed.connect(self._on_progress)
         self.worker.failed.connect(self._on_failed)
 
     @classmethod
@@ -75,6 +76,10 @@ class CoreReporter(QObject):
                 self.report = None
             self._asked, self._entry, self._error = (design, language), entry.id, ""
             self.worker.submit(report_job, design, language)
+
+    def _on_progress(self, event: ProgressEvent[CoreReport]) -> None:
+        if event.partial is not None:  # the core itself, ahead of the other one's cost
+            self._on_finished(event.partial)
 
     def _on_finished(self, report: CoreReport) -> None:
         self.report = report

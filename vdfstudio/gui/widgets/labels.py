@@ -22,7 +22,8 @@ def plain_tip(text: str) -> str:
 def sentence(text: object) -> str:
     """A message as a sentence of its own."""
     words = str(text)
-    return words[:1].upper() + words[1:] + ("" if words.endswith((".", "?")) else ".")
+    first = words[:1].upper() if words[:1].isascii() else words[:1]  # Δ is not δ
+    return first + words[1:] + ("" if words.endswith((".", "?")) else ".")
 
 
 class PlainLabel(QLabel):

@@ -62,7 +62,7 @@ class ResamplerSpec(Spec):
         REQUIRED,
         "Ripple",
         "Of the gain in the passband, peak to peak. Raising it saves taps.",
-        unit="dB",
+        unit="dB p-p",
         gt=0,
         le=MAX_RIPPLE_DB,
     )
