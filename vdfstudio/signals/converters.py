@@ -157,7 +157,7 @@ class FixedRatio(Converter):
         return weight_count(taps * max(up, down), up, down) <= MAX_POLYPHASE_WEIGHTS
 
     def process(self, samples: Array) -> Array:
-        self._recent = np.concatenate([self._recent, samples[-self._memory :]])[-self._memory :]
+        self._recent: Array = np.concatenate([self._recent, samples[-self._memory :]])[-self._memory :]
         return self._filter.process(samples)
 
     def with_ratio(self, ratio: Fraction) -> Converter:
@@ -175,4 +175,4 @@ class FixedRatio(Converter):
     def _start(self, inputs: int) -> None:
         up, down = self._ratio.as_integer_ratio()
         self._filter: PolyphaseFir = PolyphaseFir(self._taps, up, down, self._first, self._channels, inputs)
-        self._recent: Array = np.zeros((0, self._channels))
+        self._recent = np.zeros((0, self._channels))
