@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from tests.hardware.designs import lagrange
@@ -34,6 +36,12 @@ def test_the_method_the_cost_and_the_bands_figures_are_compared():
     deviation, leak = frm.metrics["passband_ripple"], frm.metrics["stopband_ripple"]
     assert rows["Passband ripple"][1] == f"{20 * np.log10((1 + deviation) / (1 - deviation)):.4g} dB p-p"
     assert rows["Stopband attenuation"][:2] == ["–", f"{-20 * np.log10(leak):.2f} dB"]
+
+
+def test_empty_top_subfilters_cost_no_multiplier():
+    base = designed("delay")
+    padded = base.filter.with_rows([*base.filter.coefficients, np.zeros(base.filter.taps)])
+    assert multipliers(replace(base, filter=padded)) == multipliers(base)
 
 
 def test_no_designs_give_no_rows():

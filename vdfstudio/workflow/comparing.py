@@ -38,7 +38,9 @@ FIRST_ROWS = (
 def multipliers(design: Design) -> int:
     """Of the full-precision filter, built without shifts and adders. Segments share theirs."""
     stored = design.structure.stored(design.spec, design.filter)
-    tuning = design.structure.datapath(design.spec, design.filter).output.rows - 1
+    output = design.structure.datapath(design.spec, design.filter).output
+    # Horner's rule starts at the highest power that has a coefficient.
+    tuning = int((np.nonzero(output.matrix)[0] % output.rows).max(initial=0))
     return math.ceil(_nonzero(stored) / design.filter.segments) + tuning
 
 

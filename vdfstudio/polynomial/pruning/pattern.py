@@ -97,17 +97,13 @@ class PatternFit(Fit[PolynomialT]):
         self._issued.append(points)
         layout = self._frame.fit.layout
         errors, (real, imaginary) = points.errors(layout), layout.parts
-        rows = np.zeros((2, len(points), self.unknowns))
+        rows = [np.zeros((len(points), count)) for count in (self.layout.real, self.layout.imaginary)]
         for span, window in zip(errors.spans, layout.columns, strict=True):
-            rows[0, span] = points.real_rows[span] @ self._directions[window[real]]
-            rows[1, span] = points.imaginary_rows[span] @ self._directions[window[imaginary]]
-        return replace(
-            points,
-            real_rows=rows[0],
-            imaginary_rows=rows[1, :, : self.layout.imaginary],
-            offset=errors.at(self._origin),
-            block=np.zeros(len(points), int),
-        )
+            rows[0][span] = points.real_rows[span] @ self._directions[window[real]]
+            if self.layout.imaginary:
+                rows[1][span] = points.imaginary_rows[span] @ self._directions[window[imaginary]]
+        offset, block = errors.at(self._origin), np.zeros(len(points), int)
+        return replace(points, real_rows=rows[0], imaginary_rows=rows[1], offset=offset, block=block)
 
 
 def _solutions(rows: Array, values: Array) -> tuple[Array, Array]:

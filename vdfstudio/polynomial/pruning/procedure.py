@@ -34,6 +34,7 @@ MAX_COEFFICIENTS = 2400  # stored, in all segments: the search is dense in them,
 FRAME_GROWTH = ((0.15, 1), (0.4, 2), (0.0, 0))
 FRAME_WORK = 300  # over the non-zero coefficients: how many of those pairs are tried, the first at least
 MAX_FOR_A_PAIR = 600  # past this a trial takes seconds, and the first frame that gains anything has to do
+LARGE_FRAME_GROWTH = ((0.05, 0),)  # so few trials cannot empty a much larger frame
 LOSING_PARITY = 1.05  # times the best count: a parity that ends above this is not tried again
 SEARCH_SHARE = 0.9  # of the progress bar
 
@@ -114,7 +115,7 @@ class _Pruning(Generic[PolynomialT]):
         sizes, full = self._sizes, self._full
         frames = (
             Size(taps, sizes.subfilters or min(full.subfilters + rows, MAX_SUBFILTERS))
-            for share, rows in FRAME_GROWTH
+            for share, rows in (FRAME_GROWTH if self._nonzero(full) <= MAX_FOR_A_PAIR else LARGE_FRAME_GROWTH)
             for taps in ([sizes.taps] if sizes.taps else self._task.lengths(math.ceil(full.taps * (1 + share))))
         )
         return [
