@@ -214,3 +214,18 @@ def test_the_diagram_shows_the_rates_port_and_every_multiplier(name, port):
         " * "
     )
     assert port in [caption.text for caption in drawing.captions]
+
+
+def test_a_matrix_that_no_width_gives_the_outputs_step_still_builds(tmp_path):
+    """Its rounding error costs it an integer bit at one width, and not at the next."""
+    design = quantized(DOWN, clocks_per_sample=9, input_bits=8, output_bits=4)
+    design = replace(design, discrete=type(design.filter)([[0.5, -0.28125]]))
+    core, rng = build_core(design), np.random.default_rng(0)
+    rates = core.bench_rates()
+    data = rng.choice([core.input.least, core.input.most], len(rates))
+    output = core.run_codes(data.tolist(), rates)
+    wanted = exact(design, core, data * core.input.step, rates, len(output)) / core.output.step
+    assert core.spare_bits and np.abs(output - wanted).max() <= core.error_bound <= 2
+    assert run_bench(tmp_path, export(design, "verilog", tmp_path)).stdout.startswith("PASS")
+    export(design, "c", tmp_path)
+    assert run_c(tmp_path, FIXED_DRIVER, "converter_fixed.c", data, rates).tolist() == output

@@ -87,6 +87,16 @@ class TransposedCore(ConversionCore):
         return cls(name, spec, datapath, engine, output, float(error), sums)
 
     @property
+    def spare_bits(self) -> int:
+        """Low bits of the matrix's output that are dropped. Rarely, no width gives it just the output's step."""
+        return self.matrix.output.fraction_bits - self.output.fraction_bits
+
+    @property
+    def error_bound(self) -> float:
+        finer = 2.0**-self.spare_bits
+        return finer * self.matrix.error_bound + (1 - finer) + self.control_error
+
+    @property
     def delay(self) -> float:
         return self.taps / 2 - 1
 
@@ -113,7 +123,7 @@ class TransposedCore(ConversionCore):
         def arguments() -> Iterator[tuple[int, ...]]:
             return ((*sums, 0, True) for sums in self.sums.run_codes(data, rates))
 
-        return list(outputs(self.matrix.netlist, arguments()))
+        return [code >> self.spare_bits for code in outputs(self.matrix.netlist, arguments())]
 
     def exact_outputs(self, samples: Array, rates: Sequence[int]) -> Array:
         periods, phases = np.divmod(np.cumsum([0, *rates]), 1 << STEP_BITS)
@@ -130,7 +140,7 @@ class TransposedCore(ConversionCore):
         result = engine.add_to(module, closed.send, closed.sums, None, HIGH)
         depth = queue_depth(engine.engine_latency, engine.engine.spacing)
         module.section("Output queue")
-        data = module.wire("in_range", result.data.fit(self.output.bits))
+        data = module.wire("in_range", result.data.fit(self.output.bits, -self.spare_bits))
         has_room = add_outlet(module, self.spec, depth, closed.send, HIGH, result.valid, data)
         module.drive(closed.send, closed.is_ready & has_room & result.ready)
         return module
@@ -181,6 +191,6 @@ def _engine(datapath: Datapath, spec: HardwareSpec, name: str, sum_bits: int, ou
             "interface": "valid",
         }
         engine = Core.build(filters, spec.model_copy(update=changes), matrix_name(name))
-        if engine.output.fraction_bits == output.fraction_bits:
+        if engine.output.fraction_bits >= output.fraction_bits:
             return engine
         bits += output.fraction_bits - engine.output.fraction_bits
