@@ -72,11 +72,11 @@ class FrmQuantizer(Quantizer[FrmFilter, FrmDiscreteSpec]):
         def outcome(found: Candidate) -> Outcome[FrmFilter]:
             return Outcome(FrmPoint(self.ideal.layout, found.values).filter, adder_graphs=found.adder_graphs)
 
-        view: Progress[Candidate] = progress.mapped(
-            lambda event: ProgressEvent(
-                event.fraction, event.message, None, event.partial and outcome(event.partial)
-            )
-        )
+        def reported(event: ProgressEvent[Candidate]) -> ProgressEvent[Outcome[FrmFilter]]:
+            partial = None if event.partial is None else outcome(event.partial)
+            return ProgressEvent(event.fraction, event.message, partial=partial)
+
+        view = progress.mapped(reported)
         model = frm_search_model(self.ideal, self.target, rules, progress.muted())
         return outcome(fewest_adders(model, frm_banks(self.ideal.layout), rules, WITHIN**2, view))
 
