@@ -88,7 +88,7 @@ class TransposedCore(ConversionCore):
 
     @property
     def spare_bits(self) -> int:
-        """Low bits of the matrix's output that are dropped. Rarely, no width gives it just the output's step."""
+        """Low bits of the matrix's output that are dropped. Rarely, no width gives just the output's step."""
         return self.matrix.output.fraction_bits - self.output.fraction_bits
 
     @property
