@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -47,8 +48,48 @@ class Accuracy(NamedTuple):
     rms_error: float
 
 
+class CountedCore(ABC):
+    """The cost and the noise of any core, from its module and its measured accuracy."""
+
+    @cached_property
+    @abstractmethod
+    def rtl(self) -> Module: ...
+
+    @cached_property
+    @abstractmethod
+    def accuracy(self) -> Accuracy: ...
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        """Its multipliers, memories, adders, registers and multiplexers, with their widths."""
+        return inventory(self.rtl)
+
+    @property
+    def adders(self) -> int:
+        return self.inventory.adders
+
+    @property
+    def multipliers(self) -> int:
+        return len(self.inventory.multipliers)
+
+    @property
+    def register_bits(self) -> int:
+        """Delay lines, pipeline registers and control, without what is in RAM."""
+        return self.inventory.register_bits
+
+    @property
+    def snr_db(self) -> float:
+        """Measured on full-scale white noise. Infinite where the core is exact."""
+        return self.accuracy.snr_db
+
+    @property
+    def rms_error(self) -> float:
+        """The rounding noise in LSBs, measured in the same way."""
+        return self.accuracy.rms_error
+
+
 @dataclass(frozen=True, eq=False)
-class Core:
+class Core(CountedCore):
     """`netlist` is the arithmetic of one sample, and `engine` the architecture that carries it out.
 
     No output is further than `error_bound` LSBs from the discrete filter in exact arithmetic.
@@ -88,11 +129,6 @@ class Core:
         """The name of the module or entity."""
         return legal_identifier(self.name, self.rtl.names | {node.name for node in self.netlist})
 
-    @cached_property
-    def inventory(self) -> Inventory:
-        """Its multipliers, memories, adders, registers and multiplexers, with their widths."""
-        return inventory(self.rtl)
-
     @property
     def schedule(self) -> Schedule | None:
         """What each multiplier does when. None for a parallel core."""
@@ -112,29 +148,6 @@ class Core:
     def latency(self) -> int:
         """Clocks from a valid input to its output, where nothing stalls."""
         return self.engine.latency + INTERFACES[self.spec.interface].latency
-
-    @property
-    def adders(self) -> int:
-        return self.inventory.adders
-
-    @property
-    def multipliers(self) -> int:
-        return len(self.inventory.multipliers)
-
-    @property
-    def register_bits(self) -> int:
-        """Delay lines, pipeline registers and control, without what is in RAM."""
-        return self.inventory.register_bits
-
-    @property
-    def snr_db(self) -> float:
-        """Measured on full-scale white noise. Infinite where the core is exact."""
-        return self.accuracy.snr_db
-
-    @property
-    def rms_error(self) -> float:
-        """The rounding noise in LSBs, measured in the same way."""
-        return self.accuracy.rms_error
 
     def add_to(
         self, module: Module, valid: Value, data: Sequence[Signal], tune: Signal | None, move: Value = HIGH

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,9 +21,8 @@ from vdfstudio.core.units import decibels
 from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.hardware.analysis import grid_margin, variable_grid
 from vdfstudio.hardware.backends.names import MAX_IDENTIFIER_LENGTH, legal_identifier
-from vdfstudio.hardware.core import Accuracy, Core
+from vdfstudio.hardware.core import Accuracy, Core, CountedCore
 from vdfstudio.hardware.resampler_bench import ResamplerBench
-from vdfstudio.hardware.rtl.inventory import Inventory, inventory
 from vdfstudio.hardware.rtl.module import Module
 
 CONTROL_ERROR_LSB = 0.45  # with the 1.5 of the matrix, this stays under the 2 LSB that is promised
@@ -33,7 +32,7 @@ MEASURED_DETUNING = 1 + math.pi / 1000  # so that the phase takes all its values
 
 
 @dataclass(frozen=True, eq=False)
-class ConversionCore(ABC):
+class ConversionCore(CountedCore):
     """It has the attributes of a filter's `Core`, but no `tune`: its own phase sets the variable.
 
     `matrix` is the core inside it. What the control drops moves the output by at most `control_error` LSBs.
@@ -72,22 +71,6 @@ class ConversionCore(ABC):
     def module(self) -> str:
         return legal_identifier(self.name, self.rtl.names)
 
-    @cached_property
-    def inventory(self) -> Inventory:
-        return inventory(self.rtl)
-
-    @property
-    def adders(self) -> int:
-        return self.inventory.adders
-
-    @property
-    def multipliers(self) -> int:
-        return len(self.inventory.multipliers)
-
-    @property
-    def register_bits(self) -> int:
-        return self.inventory.register_bits
-
     @property
     def error_bound(self) -> float:
         """In LSBs, from the discrete kernel at the instants that the phase gives."""
@@ -106,15 +89,6 @@ class ConversionCore(ABC):
         signal, noise = float(np.linalg.norm(exact)), float(np.linalg.norm(errors))
         snr_db = decibels(signal / noise) if signal and noise else math.inf
         return Accuracy(snr_db, float(np.abs(errors).max()), noise / math.sqrt(len(errors)))
-
-    @property
-    def snr_db(self) -> float:
-        return self.accuracy.snr_db
-
-    @property
-    def rms_error(self) -> float:
-        """The rounding noise in LSBs."""
-        return self.accuracy.rms_error
 
     @property
     def bench(self) -> ResamplerBench:
