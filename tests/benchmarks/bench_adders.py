@@ -27,8 +27,8 @@ OTHERS = {
     | {
         "tuning": [0, 1],
         "band": [
-            {"low": 0, "high": [4800, 7200], "ripple_db": 0.5},
-            STOPBAND | {"low": [9600, 12000], "attenuation_db": 45},
+            {"low": 0, "high": [4800, 9600], "ripple_db": 0.5},
+            STOPBAND | {"low": [9600, 14400], "attenuation_db": 45},
         ],
     },
     "Resampler, 0.1 dB and 70 dB": {

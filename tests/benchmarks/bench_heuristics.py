@@ -68,7 +68,7 @@ PROBE = "vdfstudio.structures.allpass.quantize.search.AllpassSearch._probe_"
 # The problems on which each is tried, the name to patch, and the value that switches it off.
 HEURISTICS = {
     "Drawn search parameters": (
-        "BD",
+        "BDFI",
         SEARCH + "parameters.SearchParameters.mutated",
         lambda self, random: self,
     ),
@@ -77,14 +77,12 @@ HEURISTICS = {
     "One filter to a family": ("AD", SEARCH + "pool.KIN_GAIN", 0.0),
     "Reweighting": ("AG", SEARCH + "peak_model.LEARNING_EXPONENT", 0.0),
     "Recentring": ("DI", SEARCH + "peak_model.PUSH", 0.0),
-    "Gains near the best": ("BD", SEARCH + "engine.NEAR_BEST_GAIN", 0.0),
     "Niches by count of terms": ("DI", SEARCH + "m_algorithm.NICHE_SHARE", 1e-9),
     "Floating gain": ("AB", SEARCH + "passes.GAIN_FLOAT", 1e-9),
     "LLL reduction": ("C", SEARCH + "passes.MAX_REDUCED", 0),
     "Look-ahead to the cost of terms": ("BI", SEARCH + "surrogate.LOOK_AHEAD_STEPS", 0),
     "Spending schedule": ("BI", SEARCH + "m_algorithm.SCHEDULE_WEIGHT", 0.0),
     "Passes over the budget": ("BD", SEARCH + "passes.OVERRUN", 0),
-    "Adaptive barrier": ("E", SEARCH + "barrier.FIRMING", 1.0),
     "Coarser set under equalities": ("F", SEARCH + "passes.SPARE_BITS", 1e6),
     "Regularised linearisation points": ("I", PROBE + "regularised", lambda self: None),
     "Tightened linearisation points": ("H", PROBE + "tightened", lambda self: None),

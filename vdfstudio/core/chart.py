@@ -103,7 +103,7 @@ class Page:
 
 @dataclass(frozen=True)
 class ChartSet(Generic[SpecT, FilterT]):
-    """The pages that suit a spec and its filter, and by key the builders of the charts that only this structure has."""
+    """The pages that suit a spec and its filter, and by key the builders of this structure's own charts."""
 
     pages: Callable[[SpecT, FilterT], tuple[Page, ...]]
     builders: Mapping[str, Callable[[SpecT, FilterT], Panel]]

@@ -14,18 +14,14 @@ from vdfstudio.core.arrays import Array
 from vdfstudio.numerics.definite import solve
 from vdfstudio.quantization.effort import Work
 from vdfstudio.quantization.problem import PeakLimit, Quadratic
-from vdfstudio.quantization.search.evaluator import Candidate
 from vdfstudio.quantization.search.parameters import SearchParameters
 
 NEWTON_STEPS = 12
 NEWTON_SHARE = 0.02  # of the work, for one surrogate
 CENTRED = 2.0  # Newton's method ends when a step gains less than this many times the barrier's weight
 STEP_LENGTHS = np.r_[0.5 ** np.arange(10), 0.0]
-# The barrier grows firmer after a pass whose best filter is over a limit, and eases off after any other.
-FIRMING, EASING = 1.6, 0.85
-FIRMNESS = (1.0, 300.0)
-# Away from its limit a barrier has at most this share of the error's curvature, before it is firmed. One
-# that outweighs the error would grow with the multiplier λ, which then could not steer the terms.
+# Away from its limit a barrier has at most this share of the error's curvature. One that outweighs the
+# error would grow with the multiplier λ, which then could not steer the terms.
 MAX_CURVATURE = 0.1
 
 
@@ -34,22 +30,15 @@ class Barrier:
 
     def __init__(self, limits: Sequence[PeakLimit], ideal: Array, work: Work) -> None:
         self._limits, self._ideal, self._work = limits, ideal, work
-        self._centre, self._firmness = ideal, FIRMNESS[0]
+        self._centre = ideal
         self._curvature = sum(
             np.linalg.norm(limit.surface.points.rows) ** 2 / limit.level**2 for limit in limits
         )
 
-    def learn(self, best: Candidate) -> None:
-        is_over = any(
-            limit.surface.points.powers(best.coefficients[None]).max() > limit.level**2
-            for limit in self._limits
-        )
-        self._firmness = float(np.clip(self._firmness * (FIRMING if is_over else EASING), *FIRMNESS))
-
     def minimum(self, error: Quadratic, parameters: SearchParameters) -> tuple[Array, Array]:
         """The Hessian and the centre of error + barrier, by Newton's method from the last centre."""
         most = MAX_CURVATURE * np.trace(error.hessian) / self._curvature
-        weight = self._firmness * parameters.stiffness * min(parameters.multiplier, most)
+        weight = parameters.stiffness * min(parameters.multiplier, most)
         started = self._work.fraction
         for _ in range(NEWTON_STEPS):
             total = sum((self._expansion(limit, weight) for limit in self._limits), error)

@@ -9,7 +9,6 @@ progress event's `partial`.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -40,7 +39,6 @@ CALIBRATION_OCTAVES = (0.1, 0.9)
 # The gain lies this many octaves above the one at which the largest coefficient just fits.
 OCTAVES = (-0.1, 1.5)
 OCTAVE_SPREADS = (0.02, 0.5)
-NEAR_BEST_GAIN = 0.25  # the chance of exploring around the best filter's gain instead
 
 EXPLORING_SHARE = 0.2  # of the work, at its start
 # Later rounds explore by chance. A budget of terms couples all coefficients, and gains more from refining.
@@ -168,8 +166,6 @@ class _NeighbourhoodSearch:
         """The best filter of one round, and the last surrogate."""
         objective, found, next_build = self.objective, [] if parent is None else [parent], 0.0
         middle, spread = self.random.uniform(*OCTAVES), log_uniform(self.random, *OCTAVE_SPREADS)
-        if self.random.random() < NEAR_BEST_GAIN and self.best.values.any():
-            middle = math.log2(self.passes.members.largest / np.abs(self.best.values).max())
         pinned = None
         if parent is not None and self.rules.terms_per_coefficient and self.random.random() < PERTURBING:
             (parent, pinned), found = self.passes.perturbed(parent), []

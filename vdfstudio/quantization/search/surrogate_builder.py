@@ -58,8 +58,6 @@ class SurrogateBuilder:
         """Learns from the best results of a pass."""
         if self._peak is not None:
             self._peak.learn(np.array([candidate.coefficients for candidate in candidates]))
-        if self._barrier is not None:
-            self._barrier.learn(candidates[0])
 
     def surrogate(self, parameters: SearchParameters, counts_terms: bool) -> Surrogate:
         """The surrogate for the present weights."""
