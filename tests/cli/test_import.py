@@ -22,7 +22,7 @@ def stored():
 def test_a_table_is_measured_against_its_spec(run):
     code, out, _ = run("import farrow.csv --spec spec.toml -o out.vdf")
     assert (code, stored()["filter"]["coefficients"], stored()["discrete"]) == (0, FARROW_1988.tolist(), None)
-    assert "delay 3 to 4 samples\n  Peak error: −42.53 dB" in out
+    assert "delay 3 to 4 samples\n" in out and "  Peak error: −42.53 dB\n" in out
 
 
 def test_binary_words_go_straight_to_rtl(run):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from vdfstudio import import_design
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing import ImportOptions, import_file
 
@@ -244,3 +245,10 @@ def test_arrays_are_stacked_and_reversed_on_request(read):
 def test_the_file_is_never_run(read, tmp_path):
     assert rows_of(read("a.py", f"open({str(tmp_path / 'ran')!r}, 'w')\nh = [{LIST}]")) == [TAPS]
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_subfilter_of_zeros_keeps_its_place(tmp_path):
+    rows = {"c0": [0.1, 0.4, 0.4, 0.1], "c1": [0.0] * 4, "c2": [0.2, -0.2, -0.2, 0.2]}
+    lines = (f"const float {name}[4] = {{{', '.join(map(str, row))}}};" for name, row in rows.items())
+    (tmp_path / "farrow.h").write_text("\n".join(lines))
+    assert import_design(tmp_path / "farrow.h").filter.coefficients.tolist() == [*rows.values()]

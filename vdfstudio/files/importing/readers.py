@@ -74,7 +74,9 @@ def _read_text(text: str, suffix: str, options: ImportOptions, record: Record | 
     block = _memory_or_listing(text, code, suffix, options, notation)
     if block is None and is_display(text):
         return Reading(read_display(text, notation))
-    if block is None and (source := read_source(text, suffix, options, notation)):
+    if block is None and (
+        source := read_source(text, suffix, options, notation, record.arrays if record else ())
+    ):
         return source
     block = block or delimited.read_delimited(text, options, notation, is_plain=record is not None)
     comments = "\n".join(re.findall(r"(?m)(?:#|//|--|%|^[ \t]*;|^[ \t]*[A-Za-z]{3}).*", text))

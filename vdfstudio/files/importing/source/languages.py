@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.files.importing.notation import Notation
@@ -39,8 +40,13 @@ _SIGNS = {
 }
 
 
-def read_source(text: str, suffix: str, options: ImportOptions, notation: Notation) -> Reading | None:
-    """None where the text is not source code, or is only the numbers that some code includes."""
+def read_source(
+    text: str, suffix: str, options: ImportOptions, notation: Notation, recorded: Sequence[str] = ()
+) -> Reading | None:
+    """None where the text is not source code, or is only the numbers that some code includes.
+
+    `recorded` names the arrays of one of our own exports.
+    """
     code = re.sub(r"(?m)^[ \t]*(?:#(?! *define)|//|--|%).*|/\*[\s\S]*?(?:\*/|\Z)", "", text).lstrip()
     if suffix in (".csv", ".tsv") and not code.startswith(("[", "{")):
         return None
@@ -53,8 +59,9 @@ def read_source(text: str, suffix: str, options: ImportOptions, notation: Notati
     scope, guesses = _followed(text, language, is_certain, options)
     if guesses and not any(scope.listed()):  # the array may be in a branch that the build turns on
         scope, guesses = _followed(text, language, is_certain, options, assumed=1)
+    scope.list_also(recorded)
     reading = reading_of(scope, text, language, notation, guesses)
-    if reading.candidates and any(name in reading.sources for name in reading.candidates):
+    if recorded or any(name in reading.sources for name in reading.candidates):
         return reading
     if not is_certain and not (language == "matlab" and scope.failures and UNNAMED in scope.variables):
         return None

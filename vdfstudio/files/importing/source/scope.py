@@ -15,7 +15,7 @@ from itertools import count, product
 import numpy as np
 
 from vdfstudio.core.errors import InputError
-from vdfstudio.files.importing.names import is_usual, names_a_whole
+from vdfstudio.files.importing.names import is_usual, names_a_whole, numbered_series
 from vdfstudio.files.importing.reading import Guess
 from vdfstudio.files.importing.source.declared import Declared
 from vdfstudio.files.importing.source.values import Datum, check_size, joined
@@ -240,6 +240,21 @@ class Scope:
         variable = self.variables[name]
         if not any(guess.text.endswith("as it is.") for guess in variable.guesses):
             variable.guesses += (Guess(text),)
+
+    def list_also(self, names: Sequence[str]) -> None:
+        """Zeros alone look like a buffer. They are taps under these names, or as c1 between c0 and c2."""
+        wanted = {name.lower() for name in names}
+        for members in numbered_series(self.variables).values():
+            series = {name: self.variables[name].content for name in members.values()}
+            shapes = {one.data.shape if isinstance(one, Datum) else None for one in series.values()}
+            if (
+                len(shapes) == 1
+                and None not in shapes
+                and any(self.variables[name].is_listed for name in series)
+            ):
+                wanted |= {name.lower() for name in series}
+        for name, variable in self.variables.items():
+            variable.is_listed |= name.lower() in wanted
 
     def listed(self) -> Iterator[tuple[str, Variable]]:
         for name, variable in self.variables.items():
