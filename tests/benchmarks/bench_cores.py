@@ -16,6 +16,7 @@ CLOCKS = (1, 8, 16, 32, 64, 128)
 SWEPT_TARGET = (700, 500, 4, 4)
 TARGET_MEGAHERTZ = 49.152
 ESTIMATE_SHARE = 0.3
+MAX_PLACED_LUTS = 4000  # routing a larger core takes many minutes
 HEADER = ["LUTs", "Flip-flops", "DSP blocks", "Block RAMs", "Estimates", "Netlist"]
 
 
@@ -48,8 +49,8 @@ def run(page):
     for clocks in CLOCKS:
         design = with_hardware(designed(SWEPT), clocks_per_sample=clocks)
         result, cells = measured(page, f"{clocks} clocks", design)
-        rate = megahertz(result.netlist, result.module)
-        rows.append([clocks, *cells, "does not fit" if rate is None else f"{rate:.0f}"])
+        rate = megahertz(result.netlist, result.module) if result.area.luts <= MAX_PLACED_LUTS else None
+        rows.append([clocks, *cells, "–" if rate is None else f"{rate:.0f}"])
     page.text(
         f"Counts are from `vdfstudio synthesize` for a Lattice ECP5, with {result.tool}; the window's "
         f"estimates are in brackets. Their target is {ESTIMATE_SHARE:.0%} for LUTs and flip-flops, and the "
@@ -60,7 +61,7 @@ def run(page):
     page.heading("Against clocks per sample")
     page.text(
         f"`{SWEPT}`: a delay for eight channels of 48 kHz audio, 34 taps × 7 subfilters. Clock rates are from "
-        "one placement by nextpnr on an LFE5U-25F of speed grade 6."
+        f"one placement by nextpnr on an LFE5U-25F of speed grade 6, for cores of up to {MAX_PLACED_LUTS} LUTs."
     )
     page.table(["Clocks per sample", *HEADER, "MHz"], rows)
     is_small = all(count <= most for count, most in zip(result.area, SWEPT_TARGET, strict=True))
