@@ -60,7 +60,7 @@ def main() -> None:
     window.show()
     start_from(window, load_example("audio-96-to-44"))
     capture(window, "resampler")
-    start_from(window, load_example("delay").replace(peak_limit_db=-80))
+    start_from(window, load_example("delay").replace(peak_limit_db=-80, hardware={"tune_bits": 20}))
     window.quantize()
     capture(window, "quantized")
     start_from(window, load_example("low-pass"))

@@ -68,18 +68,21 @@ def _cells(figures: Sequence[Figure], with_heading: bool) -> Iterator[_Cell]:
     if with_heading:
         yield _Cell(0, IDEAL, "ideal", "muted", "The full-precision filter.")
         yield _Cell(0, VALUE, "discrete", "muted", "The filter that is exported.")
-    row = 1
+    row, has_limits = 1, any(figure.limit is not None for figure in figures)
     for figure in figures:
         metric, tip = figure.metric, figure.metric.description
         name = f"{metric.label} ({metric.unit})".replace("dB p-p", "dB\u00a0p\u2011p").removesuffix(" ()")
+        ideal = figure.ideal
+        if has_limits and figure.limit is None and ideal is not None:  # its digits would squeeze the limits
+            ideal, tip = None, f"{tip}\nAt full precision: {metric.text(ideal)}."
         if figure.limit is None:
-            yield _Cell(row, NAME, name, "text", tip, span=1 if figure.ideal is not None else 2)
+            yield _Cell(row, NAME, name, "text", tip, span=1 if ideal is not None else 2)
         else:
             yield _Cell(row, NAME, name, "text", tip, span=3)
             row += 1
             limit = figure.limit_text.removesuffix(metric.unit).strip()
             yield _Cell(row, NAME, limit, "muted", "The spec's limit.", indent=LIMIT_INDENT)
-        for column, value in ((IDEAL, figure.ideal), (VALUE, figure.value)):
+        for column, value in ((IDEAL, ideal), (VALUE, figure.value)):
             if value is not None:
                 text = metric.text(value).removesuffix(metric.unit).strip()
                 yield _Cell(row, column, text, TONES[figure.holds(value)], tip)
