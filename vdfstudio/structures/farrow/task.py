@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.spec import Range
@@ -92,12 +92,11 @@ class FarrowTask(Task):
         lt=0,
     )
 
-    @model_validator(mode="before")
+    @field_validator("accuracy_db", mode="before")
     @classmethod
-    def _accuracy_is_below_the_signal(cls, table: Any) -> Any:
+    def _below_the_signal(cls, level: Any) -> Any:
         """People say both "60 dB" and "−60 dB", and mean the same."""
-        level = table.get("accuracy_db") if isinstance(table, Mapping) else None
-        return {**table, "accuracy_db": -abs(level)} if type(level) in (int, float) and level else table
+        return -abs(level) if isinstance(level, int | float) and level else level
 
     @model_validator(mode="after")
     def _check_keys_of_kind(self) -> Self:
