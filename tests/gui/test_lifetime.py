@@ -6,9 +6,9 @@ import sys
 from PySide6.QtWidgets import QMessageBox
 
 from tests.specs import linear_interpolator
+from vdfstudio.core.user_folders import log_path
 from vdfstudio.gui.autosave import Autosave
 from vdfstudio.gui.crash_guard import CrashGuard
-from vdfstudio.gui.state import log_path
 from vdfstudio.gui.workspace import Workspace
 
 OPENED = """

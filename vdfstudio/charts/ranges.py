@@ -31,11 +31,6 @@ def decibel_axis(label: str, low: float, high: float) -> Axis:
     return Axis(label, 10 * math.floor(low / 10), 5 * math.ceil((high + 2) / 5))
 
 
-def hertz_axis(low: float, high: float) -> Axis:
-    """For data in Hz, where no one sample rate applies."""
-    return Axis("Frequency", low, high, is_frequency=True, in_hertz=True)
-
-
 def tick_values(low: float, high: float, most: float) -> Array:
     """Up to about `most` multiples of 1, 2 or 5 times a power of ten."""
     rough = (high - low) / most

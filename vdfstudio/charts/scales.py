@@ -62,9 +62,6 @@ class AxisMap:
 
     @classmethod
     def of(cls, axis: Axis, sample_rate: float | None) -> AxisMap:
-        if axis.in_hertz:
-            highest, unit = frequency_unit(2 * axis.high)
-            return cls(axis, highest / axis.high, unit)
         return cls(axis, *frequency_unit(sample_rate)) if axis.is_frequency else cls(axis)
 
     @property

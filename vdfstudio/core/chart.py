@@ -34,7 +34,7 @@ def _no_curves(position: float) -> tuple[Curve, ...]:
 class Axis:
     """The range holds for every δ, so that axes keep still.
 
-    Frequency data are fractions of Nyquist, unless `in_hertz`. A gain is in dB, and may be shown linear.
+    Frequency data are fractions of Nyquist. A gain is in dB, and may be shown linear.
     On a logarithmic axis the data and the range stay as they are.
     """
 
@@ -43,7 +43,6 @@ class Axis:
     high: float
     is_frequency: bool = False
     is_gain: bool = False
-    in_hertz: bool = False
     is_log: bool = False
 
 

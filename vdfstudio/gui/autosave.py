@@ -10,8 +10,8 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from vdfstudio.core.errors import VdfError
+from vdfstudio.core.user_folders import state_folder
 from vdfstudio.files.project import Project, load_project, save_project
-from vdfstudio.gui.state import state_folder
 from vdfstudio.gui.workspace import Workspace
 
 DELAY_MS = 700  # after a change; later ones do not put it off

@@ -11,13 +11,14 @@ from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton
 
+from vdfstudio.core.user_folders import log_path
 from vdfstudio.core.version import __version__
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.panels.coefficients import CoefficientPanel
 from vdfstudio.gui.panels.plot_tabs import PlotTabs
 from vdfstudio.gui.panels.tuning_bar import TuningBar
 from vdfstudio.gui.project_files import ProjectFiles
-from vdfstudio.gui.state import log_path, settings
+from vdfstudio.gui.state import settings
 from vdfstudio.gui.theme import DARK, apply_theme, colours, icon
 from vdfstudio.gui.workers import Worker
 from vdfstudio.gui.workspace import Workspace

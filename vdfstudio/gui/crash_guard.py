@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from vdfstudio.core.errors import VdfError
-from vdfstudio.gui.state import log_path
+from vdfstudio.core.user_folders import log_path
 from vdfstudio.gui.widgets.messages import show_error
 
 LOG_BYTES = 1_000_000

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtCore import QSettings
 
-from vdfstudio.core.user_folders import log_path as log_path
-from vdfstudio.core.user_folders import state_folder as state_folder
+from vdfstudio.core.user_folders import state_folder
 
 
 def settings() -> QSettings:

@@ -22,7 +22,7 @@ from vdfstudio.files.published import published_lines
 from vdfstudio.files.report import tables
 from vdfstudio.files.report.drawing import SvgPlot, draw
 from vdfstudio.files.spec_file import spec_text
-from vdfstudio.workflow.figures import offer_for
+from vdfstudio.workflow.result_rows import offer_for
 from vdfstudio.workflow.summary import delay_text, precision_gap_text, verdict
 
 SUFFIXES = (".html", ".htm")

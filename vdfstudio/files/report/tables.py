@@ -13,15 +13,15 @@ from vdfstudio.fixedpoint.formats import WordFormat
 from vdfstudio.fixedpoint.notation import coefficient_text
 from vdfstudio.workflow.comparing import MULTIPLIERS, multipliers
 from vdfstudio.workflow.core_verdict import CoreVerdict, judge_core
-from vdfstudio.workflow.figures import figures_of, has_blank_zeros
 from vdfstudio.workflow.hardware import build_core, core_facts
+from vdfstudio.workflow.result_rows import has_blank_zeros, result_rows
 from vdfstudio.workflow.tune_step import tune_step
 
 HOLDS = {None: "", True: "yes", False: "no"}
 
 
 def metric_table(design: Design, minor: bool) -> DataTable:
-    figures = [figure for figure in figures_of(design) if figure.is_minor == minor]
+    figures = [figure for figure in result_rows(design) if figure.is_minor == minor]
 
     def texts(values: Iterable[float | None]) -> list[str]:
         pairs = zip(figures, values, strict=True)

@@ -21,7 +21,7 @@ from vdfstudio.gui.theme import colours, tint
 from vdfstudio.gui.widgets.table_view import COPY_ROLE
 from vdfstudio.gui.workspace import Workspace
 from vdfstudio.workflow.editing import with_coefficient
-from vdfstudio.workflow.figures import has_blank_zeros
+from vdfstudio.workflow.result_rows import has_blank_zeros
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -10,7 +10,7 @@ from vdfstudio.gui.panels.coefficient_model import CoefficientModel
 from vdfstudio.gui.widgets.labels import PlainLabel, plain_tip, sentence
 from vdfstudio.gui.widgets.table_view import CopyableTable
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.workflow.figures import has_blank_zeros
+from vdfstudio.workflow.result_rows import has_blank_zeros
 
 FORMS: dict[str, Form] = {"SPT": "spt", "Decimal": "decimal", "Integer": "integer", "Hex": "hex"}
 WIDEST_NUMBER = "-0.000000000"  # as wide as six digits with an exponent

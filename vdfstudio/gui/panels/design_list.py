@@ -10,7 +10,7 @@ from vdfstudio.gui.entry import Entry
 from vdfstudio.gui.widgets.labels import plain_tip
 from vdfstudio.gui.workspace import Workspace
 
-FEWEST_ROWS, MOST_ROWS = 2, 10
+MIN_ROWS, MAX_ROWS = 2, 10
 
 
 class DesignList(QListWidget):
@@ -28,7 +28,7 @@ class DesignList(QListWidget):
         designer.state_changed.connect(self._refresh)
 
     def sizeHint(self) -> QSize:
-        rows = min(max(self.count(), FEWEST_ROWS), MOST_ROWS)
+        rows = min(max(self.count(), MIN_ROWS), MAX_ROWS)
         return QSize(super().sizeHint().width(), rows * self._row_height() + 2 * self.frameWidth())
 
     def minimumSizeHint(self) -> QSize:

@@ -14,12 +14,12 @@ from vdfstudio.files.published import published_lines
 from vdfstudio.gui.designer import Designer
 from vdfstudio.gui.editors.wording import window_sentence
 from vdfstudio.gui.panels.core_check import CoreCheck
-from vdfstudio.gui.panels.figure_grid import FigureGrid
+from vdfstudio.gui.panels.result_grid import ResultGrid
 from vdfstudio.gui.panels.standing import standing
 from vdfstudio.gui.widgets.disclosure import Disclosure
 from vdfstudio.gui.widgets.labels import PlainLabel, sentence
 from vdfstudio.gui.workspace import Workspace
-from vdfstudio.workflow.figures import figures_of, offer_for
+from vdfstudio.workflow.result_rows import offer_for, result_rows
 from vdfstudio.workflow.summary import delay_text, precision_gap_text
 
 
@@ -33,7 +33,7 @@ class ResultsPanel(QWidget):
         self.verdict.set_bold()
         self.summary, self.published = PlainLabel(tone="muted", wrap=True), PlainLabel(wrap=True)
         self.warnings, self.notes = PlainLabel(tone="caution", wrap=True), PlainLabel(tone="muted", wrap=True)
-        self.figures, self.minor_figures = FigureGrid(), FigureGrid()
+        self.figures, self.minor_figures = ResultGrid(), ResultGrid()
         self.more = Disclosure("More figures", "more_figures")
         self.more.toggled.connect(self._show_more)
         self.core = CoreCheck(workspace)
@@ -75,10 +75,10 @@ class ResultsPanel(QWidget):
 
     def _show_design(self, design: Design | None) -> None:
         self._shown = design
-        figures = figures_of(design) if design else []
+        figures = result_rows(design) if design else []
         is_discrete = design is not None and design.discrete is not None
-        self.figures.show_figures([figure for figure in figures if not figure.is_minor], is_discrete)
-        self.minor_figures.show_figures([figure for figure in figures if figure.is_minor], is_discrete)
+        self.figures.show_rows([figure for figure in figures if not figure.is_minor], is_discrete)
+        self.minor_figures.show_rows([figure for figure in figures if figure.is_minor], is_discrete)
         self.more.setVisible(any(figure.is_minor for figure in figures))
         self._show_more()
         self.summary.show_text(_summary(design) if design else "")

@@ -118,7 +118,7 @@ class PlotPage(QWidget):
                 tones = 1 + max((curve.tone for curve in (*panel.fixed, *panel.moving(0.5))), default=0)
                 for number, (name, subject) in enumerate(subjects[1:], 1):
                     other = self._panel(key, subject) if has_panel(key, subject) else None
-                    if isinstance(other, Chart) and other.x.in_hertz == panel.x.in_hertz:
+                    if isinstance(other, Chart):
                         layers.append(Layer(other, name, number * tones))
             view.show_layers(layers, subjects[0][1].spec.sample_rate, self._workspace.position)
             view.show_markers(self._options.pins[key])

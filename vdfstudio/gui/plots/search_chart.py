@@ -18,7 +18,7 @@ from vdfstudio.workflow.measuring import stored_terms
 
 REDRAW_SECONDS = 0.2
 HEIGHT = 170
-LEAST_COST_SPAN = 5  # keeps the ticks on whole numbers
+MIN_COST_SPAN = 5  # keeps the ticks on whole numbers
 WHOLE_SEARCH = np.array([0.0, 100.0])
 COSTS = {
     "terms": TERMS,
@@ -85,7 +85,7 @@ class SearchChart(ChartView):
         if (limit := ideal.spec.limits().get(metric.key)) is not None:
             curves.append(Curve(WHOLE_SEARCH, np.full(2, limit), "limit", "limit"))
         is_cost = metric in COSTS.values()
-        height = rounded_axis(metric.unit, low, high, LEAST_COST_SPAN if is_cost else 1e-3 * abs(high) + 1e-12)
+        height = rounded_axis(metric.unit, low, high, MIN_COST_SPAN if is_cost else 1e-3 * abs(high) + 1e-12)
         title = f"Fewest {metric.label.lower()} so far: {best[-1]:.0f}" if is_cost else metric.label
         self.show_chart(Chart(title, Axis("Search done (%)", *WHOLE_SEARCH), height, tuple(curves)))
         self.show()

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from vdfstudio.gui.widgets.labels import PlainLabel, Tone, plain_tip
-from vdfstudio.workflow.figures import Figure
+from vdfstudio.workflow.result_rows import ResultRow
 
 NAME, IDEAL, VALUE = range(3)  # the columns
 LIMIT_INDENT = 10
@@ -26,7 +26,7 @@ class _Cell(NamedTuple):
     indent: int = 0
 
 
-class FigureGrid(QWidget):
+class ResultGrid(QWidget):
     """Its labels are reused, since a drag shows new figures several times a second."""
 
     def __init__(self) -> None:
@@ -38,7 +38,7 @@ class FigureGrid(QWidget):
         self._grid.setHorizontalSpacing(8)
         self._grid.setColumnStretch(NAME, 1)
 
-    def show_figures(self, figures: Sequence[Figure], with_heading: bool = False) -> None:
+    def show_rows(self, figures: Sequence[ResultRow], with_heading: bool = False) -> None:
         cells = {(cell.row, cell.column, cell.span): cell for cell in _cells(figures, with_heading)}
         for place in self._labels.keys() - cells.keys():
             self._labels[place].show_text("")
@@ -64,7 +64,7 @@ class FigureGrid(QWidget):
         return label
 
 
-def _cells(figures: Sequence[Figure], with_heading: bool) -> Iterator[_Cell]:
+def _cells(figures: Sequence[ResultRow], with_heading: bool) -> Iterator[_Cell]:
     if with_heading:
         yield _Cell(0, IDEAL, "ideal", "muted", "The full-precision filter.")
         yield _Cell(0, VALUE, "discrete", "muted", "The filter that is exported.")

@@ -22,7 +22,7 @@ WEIGHTED = frozenset({"peak_error_db", "squared_error_db"})
 
 
 @dataclass(frozen=True)
-class Figure:
+class ResultRow:
     """`value` is the delivered filter's, and `ideal` the full-precision one's where the two differ."""
 
     metric: Metric
@@ -41,7 +41,7 @@ class Figure:
         return None if self.limit is None else self.metric.holds(value, self.limit)
 
 
-def figures_of(design: Design) -> list[Figure]:
+def result_rows(design: Design) -> list[ResultRow]:
     """Each band's result, then the other figures that have a limit, then the rest, with the minor ones last."""
     results = design.band_results
     by_band = {result.metric.key.rpartition(".")[2] for result in results}
@@ -52,12 +52,12 @@ def figures_of(design: Design) -> list[Figure]:
         if (key := metric.key) in values and key not in by_band:
             value = values[key]
             if design.discrete is not None and key in design.design_remarks.details:
-                shown = Figure(metric, None, value)  # a bound or a baseline of the full-precision design
+                shown = ResultRow(metric, None, value)  # a bound or a baseline of the full-precision design
             else:
-                shown = Figure(_labelled(metric, design), value, ideal.get(key), limits.get(key))
+                shown = ResultRow(_labelled(metric, design), value, ideal.get(key), limits.get(key))
             others.append(replace(shown, is_minor=_is_minor(key, value, design)))
     others.sort(key=lambda figure: (figure.is_minor, figure.limit is None))
-    return [Figure(result.metric, result.value, result.ideal, result.limit) for result in results] + others
+    return [ResultRow(result.metric, result.value, result.ideal, result.limit) for result in results] + others
 
 
 def offer_for(design: Design) -> Offer | None:
