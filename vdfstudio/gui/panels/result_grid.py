@@ -74,7 +74,8 @@ def _cells(figures: Sequence[ResultRow], with_heading: bool) -> Iterator[_Cell]:
         name = f"{metric.label} ({metric.unit})".replace("dB p-p", "dB\u00a0p\u2011p").removesuffix(" ()")
         ideal = figure.ideal
         if has_limits and figure.limit is None and ideal is not None:  # its digits would squeeze the limits
-            ideal, tip = None, f"{tip}\nAt full precision: {metric.text(ideal)}."
+            tip += f"\nAt full precision: {metric.text(ideal)}."
+            ideal = None
         if figure.limit is None:
             yield _Cell(row, NAME, name, "text", tip, span=1 if ideal is not None else 2)
         else:
