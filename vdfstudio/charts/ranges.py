@@ -9,6 +9,7 @@ import numpy as np
 
 from vdfstudio.core.arrays import Array
 from vdfstudio.core.chart import Axis
+from vdfstudio.core.units import HERTZ_PREFIXES
 
 MARGIN = 0.06
 
@@ -56,7 +57,5 @@ def frequency_unit(sample_rate: float | None) -> tuple[float, str]:
     if not sample_rate:
         return 1.0, "× Nyquist"
     nyquist = sample_rate / 2
-    size, unit = next(
-        (s, u) for s, u in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (0, "Hz")) if nyquist >= 2 * s
-    )
-    return nyquist / (size or 1), unit
+    size, prefix = next(((s, p) for s, p in HERTZ_PREFIXES if nyquist >= 2 * s), (1.0, ""))
+    return nyquist / size, f"{prefix}Hz"

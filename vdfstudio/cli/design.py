@@ -53,11 +53,13 @@ def print_summary(result: Design) -> None:
 def _print_core(result: Design) -> None:
     """The core's estimated size and its own verdict. Neither changes the exit code, which is the filter's."""
     from vdfstudio.hardware.estimates import estimated_area
-    from vdfstudio.workflow.hardware import build_core, core_verdict
+    from vdfstudio.workflow.core_verdict import judge_core
+    from vdfstudio.workflow.hardware import build_core
 
     try:
-        print(f"Core, estimated for a Lattice ECP5: {estimated_area(build_core(result).rtl)}")
-        if (judged := core_verdict(result)) is not None:
+        core = build_core(result)
+        print(f"Core, estimated for a Lattice ECP5: {estimated_area(core.rtl)}")
+        if (judged := judge_core(result, core)) is not None:
             print(judged.text)
     except InputError as error:
         warn(f"The core cannot be built: {error}")

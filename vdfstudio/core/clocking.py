@@ -6,7 +6,7 @@ import math
 
 from vdfstudio.core.errors import InputError
 from vdfstudio.core.hardware_spec import MAX_CLOCKS_PER_SAMPLE, HardwareSpec
-from vdfstudio.core.units import hertz_text
+from vdfstudio.core.units import counted, hertz_text
 
 ROUND_OFF = 1e-12  # lets a clock that is exactly enough count as enough
 
@@ -30,7 +30,7 @@ def clocked(hardware: HardwareSpec, rate: float | None) -> HardwareSpec:
             "hardware.clock_rate",
         )
     if clocks < hardware.clocks_per_sample:
-        load = f"{hardware.channels} channel{'s' * (hardware.channels > 1)} at {hertz_text(rate)}"
+        load = f"{counted(hardware.channels, 'channel')} at {hertz_text(rate)}"
         remedy = (
             f"the least that would do is {hertz_text(rate * hardware.channels * hardware.clocks_per_sample)}"
         )

@@ -28,6 +28,11 @@ def amplitude_of(level_db: float) -> float:
     return float(10 ** (level_db / 20))
 
 
+def counted(number: int, noun: str) -> str:
+    """Such as "1 tap" or "3 taps"."""
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def with_minus(text: str) -> str:
     """The text with a true minus sign for each hyphen."""
     return text.replace("-", "−")

@@ -13,7 +13,7 @@ from vdfstudio.core.errors import InputError
 from vdfstudio.core.filter import Filter
 from vdfstudio.core.outcome import AdderSteps, Remarks
 from vdfstudio.core.structure import Structure
-from vdfstudio.core.table import Table, listed_table, nested_table
+from vdfstudio.core.table import Table, listed_table, nested_table, tidy_name
 from vdfstudio.core.version import __version__
 from vdfstudio.workflow.registry import STRUCTURES, make_spec
 
@@ -71,7 +71,7 @@ def _drop_unknown(table: object, model: type[Table]) -> Iterator[str]:
     if not isinstance(table, dict):
         return
     for key in list(table):
-        if (info := model.model_fields.get(key.strip().lower().replace("-", "_"))) is None:
+        if (info := model.model_fields.get(tidy_name(key))) is None:
             del table[key]
             yield key
         elif inner := nested_table(info) or listed_table(info):

@@ -12,7 +12,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from vdfstudio.hardware.area import Area
-from vdfstudio.hardware.rtl.inventory import MemoryUse, inventory
+from vdfstudio.hardware.rtl.inventory import Inventory, MemoryUse, inventory
 from vdfstudio.hardware.rtl.module import Module
 from vdfstudio.hardware.rtl.values import BitSlice, Constant, Operation, Product, Signal, Value
 
@@ -39,28 +39,27 @@ LUTS_PER_BIT = Logic(1.03, 0.55, 0.35, 0.85, 1.2, 0.9, 1.1)
 
 
 def estimated_area(module: Module) -> Area:
-    parts = inventory(module)
+    parts, products = inventory(module), _products(module)
     in_blocks = [memory for memory in parts.memories if _is_block_ram(memory)]
-    logic = sum(bits * luts for bits, luts in zip(logic_of(module), LUTS_PER_BIT, strict=True))
+    logic = sum(bits * luts for bits, luts in zip(_logic(module, parts, products), LUTS_PER_BIT, strict=True))
     lut_rams = sum(_lut_rams(memory) for memory in parts.memories if memory not in in_blocks)
     # A block RAM holds its own output register.
     flip_flops = parts.register_bits - sum(memory.width * memory.read_ports for memory in in_blocks)
     return Area(
         round(logic) + LUT_RAM_LUTS * lut_rams,
         flip_flops,
-        sum(map(_dsp_blocks, _products(module))),
+        sum(map(_dsp_blocks, products)),
         sum(map(_block_rams, in_blocks)),
     )
 
 
-def logic_of(module: Module) -> Logic:
-    parts = inventory(module)
+def _logic(module: Module, parts: Inventory, products: set[Product]) -> Logic:
     in_logic = [memory for memory in parts.memories if not _is_block_ram(memory)]
     roms = [(memory.depth, memory.width) for memory in in_logic if not memory.write_ports]
     roms += [(table.entries, table.width) for table in parts.tables]
     partial_sums = sum(
         (_pieces(product.first) * _pieces(product.second) - 1) * max(product.width - DSP_BITS, 0)
-        for product in _products(module)
+        for product in products
     )
     return Logic(
         parts.adder_bits + partial_sums,

@@ -13,7 +13,7 @@ from vdfstudio.core.hardware_spec import HardwareSpec
 from vdfstudio.core.kernel import RateChange
 from vdfstudio.core.progress import SILENT, Progress
 from vdfstudio.core.table import suggestion
-from vdfstudio.core.units import with_minus
+from vdfstudio.core.units import counted, with_minus
 from vdfstudio.hardware.backends.bit_true_c import bit_true_c_files
 from vdfstudio.hardware.backends.c_code import floating_c_files, floating_converter_files
 from vdfstudio.hardware.backends.names import legal_identifier
@@ -139,7 +139,7 @@ def core_facts(core: AnyCore, step: TuneStep | None = None) -> tuple[Fact, ...]:
             str(estimated_area(core.rtl)),
             "On a Lattice ECP5; synthesize gives real counts.",
         ),
-        Fact("Latency", f"{core.latency} clock{'s' * (core.latency > 1)}", "From a valid input to its output."),
+        Fact("Latency", counted(core.latency, "clock"), "From a valid input to its output."),
         Fact("SNR", snr, "The bit-true model against the discrete filter, on full-scale white noise."),
         Fact("Error bound", f"{core.error_bound:.2f} LSB", "No output is further from the discrete filter."),
         *tuning,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from vdfstudio.gui.hardware.drawing import GAP, PORT_ROOM, Box, Caption, Drawing, counted
+from vdfstudio.core.units import counted
+from vdfstudio.gui.hardware.drawing import GAP, PORT_ROOM, Box, Caption, Drawing
 from vdfstudio.hardware.conversion.core import ConversionCore
 from vdfstudio.hardware.conversion.transposed import TransposedCore
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from vdfstudio.core.datapath import INPUT, Stage
 from vdfstudio.core.filter import superscript
+from vdfstudio.core.units import counted
 from vdfstudio.hardware.core import Core
 from vdfstudio.hardware.netlist import Block, Node, Op, Part, count
 
@@ -58,10 +59,6 @@ class Drawing:
 def block_diagram(core: Core) -> Drawing:
     """A core of one stage is drawn in detail; one of several has a block for each."""
     return _detailed(core) if len(core.datapath.stages) == 1 else _chained(core)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _arithmetic(nodes: Iterable[Node]) -> str:

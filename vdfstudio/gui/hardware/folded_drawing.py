@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from vdfstudio.core.units import counted
 from vdfstudio.gui.hardware.drawing import (
     GAP,
     PORT_ROOM,
@@ -9,7 +10,6 @@ from vdfstudio.gui.hardware.drawing import (
     Box,
     Caption,
     Drawing,
-    counted,
     draw_output,
 )
 from vdfstudio.hardware.core import Core

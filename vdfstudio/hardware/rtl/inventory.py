@@ -14,7 +14,6 @@ class Multiplier(NamedTuple):
 
     wide: int
     narrow: int
-    by_constant: bool
 
 
 class MemoryUse(NamedTuple):
@@ -31,7 +30,6 @@ class MemoryUse(NamedTuple):
 class CaseTable(NamedTuple):
     """Constants that a case statement picks: a small ROM in logic."""
 
-    index_bits: int
     entries: int
     width: int
 
@@ -83,7 +81,7 @@ def inventory(module: Module) -> Inventory:
             for m in section.memories
         ),
         tables=tuple(
-            CaseTable(part.index.width, sum(len(numbers) for numbers, _ in part.cases) + 1, part.width)
+            CaseTable(sum(len(numbers) for numbers, _ in part.cases) + 1, part.width)
             for part in choices
             if isinstance(part, Selection) and not _signal_inputs(part)
         ),
@@ -98,7 +96,7 @@ def inventory(module: Module) -> Inventory:
 
 def _multiplier(product: Product) -> Multiplier:
     narrow, wide = sorted(operand.width for operand in product.operands)
-    return Multiplier(wide, narrow, any(isinstance(operand, Constant) for operand in product.operands))
+    return Multiplier(wide, narrow)
 
 
 def _signal_inputs(choice: Value) -> int:
